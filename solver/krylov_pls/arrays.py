@@ -1,0 +1,42 @@
+"""The array types of the solver, and helpers that every part of it uses."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+# Samples x variables: a Matrix or a scipy.sparse.csr_array, which SciPy leaves untyped.
+Rows: TypeAlias = Any
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+_BLOCK_VALUES = 1 << 18
+
+
+def is_sparse(x: Rows) -> bool:
+    return not isinstance(x, np.ndarray) and bool(sparse.issparse(x))
+
+
+def row_blocks(n_rows: int, n_columns: int) -> Iterator[slice]:
+    """Cut rows into blocks of about 2 MB, so that a temporary is never the size of X."""
+    step = max(1, _BLOCK_VALUES // max(1, n_columns))
+    return (slice(start, start + step) for start in range(0, n_rows, step))
+
+
+def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Matrix:
+    """Divide, giving `otherwise` wherever the denominator is zero."""
+    out = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    np.divide(numerator, denominator, out=out, where=np.not_equal(denominator, 0))
+    return out
+
+
+def row_squares(x: Matrix) -> Vector:
+    """Each row's sum of squares."""
+    squares: Vector = np.vecdot(x, x)
+    return squares

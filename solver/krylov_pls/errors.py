@@ -1,0 +1,42 @@
+"""What the solver refuses, and what it adjusts or doubts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+class KrylovPLSError(ValueError):
+    """A refusal. `code` is stable, and the message names the cause and the remedy."""
+
+    def __init__(self, code: str, message: str, location: str = "") -> None:
+        super().__init__(code, message, location)
+        self.code = code
+        self.message = message
+        self.location = location  # the field at fault, such as "x[3][17]", or ""
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputError(KrylovPLSError):
+    """The data or the recipe cannot be used as given."""
+
+
+class UnavailableError(KrylovPLSError):
+    """The calibration's method does not have what was asked for."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result."""
+
+    code: str
+    message: str
+
+
+def listing(names: Iterable[object], limit: int = 8) -> str:
+    """Quote names for a message, briefly however many or long they are."""
+    texts = [str(name) for name in names]
+    shown = ", ".join(
+        repr(text if len(text) <= 60 else text[:57] + "...") for text in texts[:limit]
+    )
+    return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit} more"
