@@ -1,0 +1,119 @@
+"""What a column's heading says: a position on the axis, a sample id, or a name from a hint."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from krylov_pls_service.readers.source import Context
+from krylov_pls_service.readers.tables.numbers import is_missing, is_number, is_text, rough
+from krylov_pls_service.readers.tables.shapes import is_counter
+from krylov_pls_service.readers.tables.table import Row
+
+_POSITION = re.compile(
+    r"(?P<prefix>x|w[lnv]?|wvl|nm|λ|lambda|wave(?:length|number)?|nir|mir|ir|raman|spc|spec"
+    r"|spectr(?:a|um)|abs(?:orbance)?|refl?(?:ectance)?|band|[art])?[ ._:=]{0,2}?"
+    r"(?P<number>-?\d[\d.,]*?(?:e[-+]?\d+)?)"
+    r"(?:[ ._]?[(\[]?(?P<unit>nm|[uμ]m|cm\^?[-−._]?1|1/cm)[)\].]?)?"
+)
+_NUMBERED = r"(id|name|no|nr|num|number|nummer|code|#)"
+_ID = re.compile(
+    rf"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon)s?{_NUMBERED}?"
+    rf"|id|ids|identifier|(lab|lims){_NUMBERED}"
+)
+_WEAK_ID = re.compile(rf"{_NUMBERED}|index|row|obs|n[°º]|unnamed0|")
+_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]{1,20})[)\]]")
+
+
+def fold(name: str) -> str:
+    """A name as it is compared: in any letter case and with any spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """The name and the unit of a heading such as "Fat (%)"."""
+    match = _UNIT.fullmatch(heading) if len(heading) < 200 else None
+    return (match[1], match[2]) if match else (heading, "")
+
+
+def names_id(heading: str) -> bool:
+    return bool(_ID.fullmatch(re.sub(r"[\s_.:-]", "", fold(heading))))
+
+
+def names_row_number(heading: str) -> bool:
+    return bool(_WEAK_ID.fullmatch(re.sub(r"[\s_.:-]", "", fold(heading))))
+
+
+def hinted_names(context: Context) -> set[str]:
+    hints = context.hints
+    named = (*hints.target_names, hints.id_column, hints.label_column, hints.group_column)
+    return {fold(name) for name in named if name}
+
+
+def is_hinted(heading: str, hinted: set[str]) -> bool:
+    return bool(hinted) and (fold(heading) in hinted or fold(split_unit(heading)[0]) in hinted)
+
+
+def bare_position(cell: str) -> str:
+    """The number in "1100" or "1100 nm", or "" if the cell is neither."""
+    if is_number(cell):
+        return cell
+    match = _POSITION.fullmatch(fold(cell)) if len(cell) < 40 else None
+    marked = match and (match["unit"] or match["prefix"] == "x")
+    return match["number"] if match and marked and is_number(match["number"]) else ""
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The headings of a row that are places on an axis."""
+
+    columns: list[int]
+    numbers: list[str]
+    words: str  # what stands around the numbers, which may name their unit
+
+
+def find_positions(cells: Sequence[str], hinted: set[str]) -> Positions:
+    """Headings such as 1100, 1100 nm and X1100. X1, X2, X3 and a few like A280 are only names."""
+    found: dict[int, tuple[str, str, str]] = {}
+    for column, cell in enumerate(cells):
+        if is_hinted(cell, hinted):
+            continue
+        if is_number(cell):
+            found[column] = ("", cell, "")
+        elif len(cell) < 40 and (match := _POSITION.fullmatch(fold(cell))):
+            number = match["number"].rstrip(".")
+            if is_number(number):
+                found[column] = (match["prefix"] or "", number, match["unit"] or "")
+    for prefix, count in Counter(prefix for prefix, _, unit in found.values() if not unit).items():
+        if not prefix:
+            continue
+        own = {at: rough(number) for at, (start, number, _) in found.items() if start == prefix}
+        values = np.array(list(own.values()))
+        numbered = is_counter(values) or (values.min() <= 2 and not (values % 1).any())
+        if numbered or count < max(2 if prefix == "x" else 10, len(found) / 2):
+            found = {at: parts for at, parts in found.items() if at not in own}
+    words = {f"{prefix} {unit}" for prefix, _, unit in found.values()}
+    return Positions(list(found), [parts[1] for parts in found.values()], " ".join(sorted(words)))
+
+
+def pick_header(rows: Sequence[Row], hinted: set[str]) -> int | None:
+    """Among the rows above a table's data, the one that names its columns."""
+
+    def rank(at: int) -> tuple[int, ...]:
+        cells = rows[at].filled()
+        return (
+            len(cells) > 1 and any(is_hinted(cell, hinted) for cell in cells),
+            sum(map(is_text, cells)),
+            any(map(names_id, cells)),
+            not any(character.isdigit() for cell in cells for character in cell),
+            at,
+        )
+
+    def is_header(row: Row) -> bool:
+        values = sum(is_number(cell) or is_missing(cell) for cell in row.filled())
+        return 2 * values < len(row.filled())
+
+    return max((at for at, row in enumerate(rows) if is_header(row)), key=rank, default=None)

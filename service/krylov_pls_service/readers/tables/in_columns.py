@@ -1,0 +1,162 @@
+"""A table with a spectrum in each column, which is also how instruments export a single one."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from krylov_pls.arrays import Matrix
+from krylov_pls.errors import listing
+from krylov_pls_service.readers import units
+from krylov_pls_service.readers.batch import Batch
+from krylov_pls_service.readers.tables import body, headings
+from krylov_pls_service.readers.tables.channels import Captions, pair_columns
+from krylov_pls_service.readers.tables.decoding import clean
+from krylov_pls_service.readers.tables.fields import Field, find_findings, named
+from krylov_pls_service.readers.tables.layout import InColumns
+from krylov_pls_service.readers.tables.numbers import find_notation, is_number, is_text
+from krylov_pls_service.readers.tables.preamble import read_preamble
+from krylov_pls_service.readers.tables.table import Row, Table
+from krylov_pls_service.readers.tables.values import Values
+
+_WHOLE = re.compile(r"-?\d+")
+
+
+@dataclass(frozen=True)
+class _Points:
+    matrix: Matrix  # points x the columns read, with NaN for a gap
+    places: dict[int, int]  # from a column of the table to one of the matrix
+    values: Values
+
+    def take(self, x_column: int | None, y_columns: list[int]) -> tuple[Matrix, Matrix | None]:
+        """Spectra and their axis. Where the axis has ended, so have they."""
+        ys = [self.places[column] for column in y_columns]
+        together = ys == list(range(ys[0], ys[-1] + 1))
+        y = self.matrix[:, ys[0] : ys[-1] + 1] if together else self.matrix[:, ys]
+        x = None if x_column is None else self.matrix[:, self.places[x_column]]
+        kept = np.ones(len(y), bool) if x is None else ~np.isnan(x)
+        gaps = np.isnan(y)
+        if (faults := np.flatnonzero(kept & gaps.any(axis=1))).size:
+            raise self.values.missing(faults[0], y_columns[gaps[faults[0]].argmax()])
+        inside = np.flatnonzero(kept)
+        if x_column is not None and inside.size and not kept[inside[0] : inside[-1]].all():
+            raise self.values.missing(inside[0] + kept[inside[0] :].argmin(), x_column)
+        if kept.all():
+            return y.T, x
+        return y[kept].T, None if x is None else x[kept]
+
+
+def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
+    source, first = table.source, layout.axis_column
+    sample = [row for row in table.head[layout.start :] if _is_point(row, first)]
+    if not sample:
+        raise source.error("no_spectra", "there are no spectra under its header.")
+    common = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+    width = max(common, len(sample[0].cells))
+    captions = Captions.above(table, layout.start, first, width)
+    width = max(width, captions.width)
+    series = pair_columns(table, captions, sample, first, width)
+    _refuse_split_numbers(table, captions, sample, width)
+
+    columns = sorted({at for x, ys in series.items() for at in (x, *ys) if at is not None})
+    notation = find_notation(source, [row.cells for row in sample], table.delimiter)
+    values = Values(notation, columns, captions.describe, gaps=True)
+    for row in _points(table, layout, width, ragged_ends=len(series) > 1):
+        values.add(row)
+    points = _Points(values.matrix(), {at: k for k, at in enumerate(columns)}, values)
+    preamble = read_preamble(table.head[: layout.start])
+    if preamble.n_points and len(values.lines) < preamble.n_points:
+        raise source.damaged(
+            f"it has {len(values.lines):,} of the {preamble.n_points:,} points that its header "
+            "states",
+            values.lines[-1],
+        )
+
+    single = sum(map(len, series.values())) == 1
+    for x_column, y_columns in series.items():
+        by_unit: dict[str | None, list[int]] = {}
+        for column in y_columns:
+            by_unit.setdefault(captions.signal_unit(column), []).append(column)
+        if len(by_unit.keys() - {None}) < 2:  # one name that holds "abs" speaks for no other
+            by_unit = {next(iter(by_unit)) if len(by_unit) == 1 else None: y_columns}
+        for unit, group in by_unit.items():
+            x, axis = points.take(x_column, group)
+            names = captions.names(group, x_column if len(series) > 1 else None)
+            fields = _fields(captions, group) if not single or captions.names_samples else []
+            id_field = named(source, fields, source.context.hints.id_column) or names
+            words = "" if x_column is None else captions.words(x_column)
+            own_ids = id_field and (not single or captions.names_samples)
+            yield Batch(
+                source,
+                x,
+                axis,
+                None if axis is None else preamble.axis_unit(words, axis),
+                unit or preamble.signal_unit,
+                ids=id_field.cells if id_field and own_ids else None,
+                title=names.cells[0] if names and single else "",
+                findings=find_findings(source, fields, id_field, notation),
+            )
+
+
+def _fields(captions: Captions, columns: list[int]) -> list[Field]:
+    """The rows between the names and the spectra, such as reference values."""
+    rows = captions.rows[1:] if captions.names(columns, None) else captions.rows
+    named_rows = [row for row in rows if captions.corner(row)]
+    return [
+        Field(captions.corner(row), [row.cell(at) for at in columns], [row.line] * len(columns))
+        for row in named_rows
+        if not units.names_axis(captions.corner(row))
+    ]
+
+
+def _is_point(row: Row, axis_column: int | None) -> bool:
+    """Whether the row's first cell is a number, which no footer's is."""
+    cell = next((cell for cell in row.cells if cell.strip()), "").strip()
+    if axis_column is None and not is_number(cell):
+        return sum(is_number(clean(cell)) for cell in row.cells) > len(row.cells) / 2
+    return is_number(cell) or bool(headings.bare_position(clean(cell)))
+
+
+def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -> Iterator[Row]:
+    """The rows up to the footer. Points after it mean that it was damage, or a second table."""
+    source, first = table.source, layout.axis_column
+    footer, count = None, 0
+    for row in table.rows(layout.start):
+        if not _is_point(row, first):
+            footer = footer or row
+            continue
+        if footer is not None:
+            if len(row.cells) < width or any(is_text(clean(cell)) for cell in row.cells):
+                continue
+            raise source.error(
+                "not_a_number",
+                f"{listing([clean(footer.filled()[0])])} interrupts the numbers. Correct the "
+                "line, or send each table as a file of its own.",
+                footer.line,
+            )
+        if len(row.cells) > width or (row.width < width and not ragged_ends):
+            raise body.ragged(source, row, width)
+        if first is not None and not is_number(cell := row.cell(first)) and cell.strip():
+            row.cells[first] = headings.bare_position(clean(cell)) or cell
+        count += 1
+        if count > source.context.limits.max_variables:
+            source.check_variables(count)
+        yield row
+    if footer is not None and len(footer.cells) == width and not body.is_note(footer):
+        body.skip(source, footer)
+
+
+def _refuse_split_numbers(table: Table, captions: Captions, sample: list[Row], width: int) -> None:
+    """Some programs use a comma both between cells and within numbers: 400,5,0,25."""
+    if table.delimiter != "," or width not in (3, 4) or captions.rows:
+        return
+    whole = all(_WHOLE.fullmatch(cell) for row in sample for cell in row.cells)
+    if whole and table.source.context.hints.decimal_mark != "point":
+        raise table.source.error(
+            "ambiguous_number",
+            "its commas could separate whole numbers or mark decimals. If they separate, set "
+            "decimal_mark to point. If not, export it with semicolons or tabs.",
+            sample[0].line,
+        )

@@ -1,0 +1,151 @@
+"""A table with a spectrum in each row."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from krylov_pls.arrays import Vector
+from krylov_pls.errors import listing
+from krylov_pls_service.readers import units
+from krylov_pls_service.readers.batch import Batch
+from krylov_pls_service.readers.source import Source
+from krylov_pls_service.readers.tables import body, headings, shapes
+from krylov_pls_service.readers.tables.decoding import clean, doubt_encoding
+from krylov_pls_service.readers.tables.fields import Field, find_findings, id_candidates, named
+from krylov_pls_service.readers.tables.layout import InRows
+from krylov_pls_service.readers.tables.numbers import find_notation, rough
+from krylov_pls_service.readers.tables.preamble import read_preamble
+from krylov_pls_service.readers.tables.table import Row, Table
+from krylov_pls_service.readers.tables.values import Values
+
+
+def read_rows(table: Table, layout: InRows) -> Batch:
+    source, header = table.source, layout.header
+    sample = table.head[layout.start :]
+    if not sample:
+        raise source.error("no_spectra", "there are no spectra under its header.")
+    if header is None:
+        names = [""] * Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+    else:
+        names = body.column_names(table, header, layout.start)
+    axis, variable_names, words = None, None, ""
+    if header is not None and layout.has_axis:
+        positions = headings.find_positions(names, headings.hinted_names(source.context))
+        columns, axis = positions.columns, _axis(table, positions, header.line)
+        words = " ".join([positions.words, *filter(units.names_axis, names[: columns[0]])])
+    elif header is not None:
+        columns, variable_names = _named_variables(source, names, sample)
+    else:
+        columns = _unnamed_variables(names, sample)
+    if not columns:
+        raise source.error("no_spectra", "none of its columns is left to be the spectrum.")
+    source.check_variables(len(columns))
+
+    notation = find_notation(source, [row.cells for row in sample], table.delimiter)
+    values = Values(
+        notation, columns, lambda at: listing([names[at]]) if names[at] else f"{at + 1}"
+    )
+    texts: dict[int, list[str]] = {at: [] for at in sorted(set(range(len(names))) - set(columns))}
+    for row in body.sample_rows(table, layout.start, names):
+        if body.is_note(row) and (not values.lines or len(row.cells) <= max(columns[0], 2)):
+            body.skip(source, row)
+            continue
+        if row.width < len(names):
+            raise body.ragged(source, row, len(names))
+        if layout.has_axis and names[0] and columns[0] and clean(row.cells[0]) == names[0]:
+            raise source.error(
+                "axis_mismatch", "a second header starts here. Send each table as a file.", row.line
+            )
+        values.add(row)
+        source.reserve(body.TEXT_CELL * len(texts))
+        for at, cells in texts.items():
+            cells.append(clean(row.cell(at)))
+    x = values.matrix()
+
+    fields = [Field(names[at], cells, values.lines) for at, cells in texts.items()]
+    id_field = next(iter(id_candidates(source, fields)), None)
+    preamble = read_preamble(table.head[: max(layout.start - 1, 0)])
+    return Batch(
+        source,
+        x,
+        axis,
+        None if axis is None else preamble.axis_unit(words, axis),
+        units.signal_unit(words) or preamble.signal_unit,
+        variable_names,
+        id_field.cells if id_field else None,
+        findings=find_findings(source, fields, id_field, notation),
+    )
+
+
+def _axis(table: Table, positions: headings.Positions, line: int) -> Vector:
+    """Headings are text, which a program may write with another decimal mark than the values."""
+    rows = [row.cells for row in table.head if row.line > line]
+    notation = find_notation(table.source, [positions.numbers, *rows[:5]], table.delimiter)
+    numbers = zip(positions.numbers, positions.columns, strict=True)
+    return np.array([notation.value(number, line, f"{at + 1}") for number, at in numbers])
+
+
+def _head_fields(names: Sequence[str], sample: list[Row]) -> list[Field]:
+    rows = [row for row in sample[:200] if not body.is_note(row)]
+    lines = [row.line for row in rows]
+    return [Field(name, [row.cell(at) for row in rows], lines) for at, name in enumerate(names)]
+
+
+def _named_variables(
+    source: Source, names: Sequence[str], sample: list[Row]
+) -> tuple[list[int], list[str]]:
+    """The model's variables, or else each column of numbers that has no other role."""
+    hints = source.context.hints
+    if wanted := source.context.variable_names:
+        return _model_variables(source, names, wanted), list(wanted)
+    fields = _head_fields(names, sample)
+    roles = (*hints.target_names, hints.label_column, hints.group_column)
+    ids = id_candidates(source, fields)[:1]
+    taken = {*ids, *(named(source, fields, name) for name in roles)}
+    columns = [
+        at
+        for at, field in enumerate(fields)
+        if field not in taken and field.is_numeric and (field.name or at)
+        if not headings.names_id(field.name)
+    ]
+    chosen = [names[at] for at in columns]
+    repeated = [name for name, count in Counter(chosen).items() if count > 1 or not name]
+    if repeated:
+        raise source.error(
+            "duplicate_name",
+            f"each variable needs a heading of its own, but {listing(repeated)} is not one.",
+        )
+    stacked = ids and len(set(ids[0].cells)) <= len(ids[0].cells) / 5
+    if stacked and any(map(units.names_axis, chosen)):
+        raise source.error(
+            "ambiguous_layout",
+            "it has a row for each sample and position. Give each spectrum a row or a column.",
+        )
+    doubt_encoding(source, chosen)
+    return columns, chosen
+
+
+def _model_variables(source: Source, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
+    exact: dict[str, list[int]] = {}
+    folded: dict[str, list[int]] = {}
+    for at, name in enumerate(names):
+        exact.setdefault(name, []).append(at)
+        folded.setdefault(headings.fold(name), []).append(at)
+    found = {name: exact.get(name) or folded.get(headings.fold(name), []) for name in wanted}
+    if absent := [name for name, places in found.items() if not places]:
+        raise source.error(
+            "unknown_column", f"the model needs the columns {listing(absent)}. Add them."
+        )
+    if twice := [name for name, places in found.items() if len(places) > 1]:
+        raise source.error("duplicate_name", f"it has {listing(twice)} twice. Keep one of each.")
+    return [places[0] for places in found.values()]
+
+
+def _unnamed_variables(names: Sequence[str], sample: list[Row]) -> list[int]:
+    fields = _head_fields(names, sample)
+    columns = [at for at, field in enumerate(fields) if field.is_numeric]
+    leading = np.array([rough(cell) for cell in fields[0].cells])
+    numbered = len(leading) > 2 and len(columns) > 1 and shapes.is_counter(leading)
+    # Text further along is a damaged value, not a column to leave out.
+    return list(range(columns[0] + numbered, columns[-1] + 1)) if columns else []

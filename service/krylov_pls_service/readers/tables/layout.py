@@ -1,0 +1,263 @@
+"""Where a table's numbers start, and whether its spectra run along rows or down columns."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from krylov_pls.arrays import Matrix, Vector
+from krylov_pls_service.readers import units
+from krylov_pls_service.readers.tables import headings, shapes
+from krylov_pls_service.readers.tables.numbers import is_number, is_text, rough
+from krylov_pls_service.readers.tables.table import Row, Table
+
+_VAGUE_AXIS = re.compile(
+    r"\W*(x|w|x[ _-]?(axis|values?)|axis|pixels?|channel|band|lambda|shift|freq\w*|energy)\b.*"
+)
+
+
+@dataclass(frozen=True)
+class InRows:
+    """A spectrum in each row from `start`, under `header` if there is one."""
+
+    start: int
+    header: Row | None
+    has_axis: bool
+    doubtful: bool = False
+
+
+@dataclass(frozen=True)
+class InColumns:
+    """A point in each row from `start`, with its position in `axis_column` if there is one."""
+
+    start: int
+    axis_column: int | None
+    doubtful: bool = False
+
+    @property
+    def has_axis(self) -> bool:
+        return self.axis_column is not None
+
+
+@dataclass(frozen=True)
+class _Down:
+    """A column that could be the axis."""
+
+    start: int
+    column: int
+    values: Vector
+    named: bool  # by a heading that can mean nothing else
+
+
+def find_layout(table: Table) -> InRows | InColumns:
+    head, context = table.head, table.source.context
+    counts = [sum(map(is_number, row.cells)) for row in head]
+    if not any(counts):
+        raise table.source.error(
+            "no_spectra", "no table of numbers was found in it. Export the spectra as CSV."
+        )
+    first = _first_numeric_row(counts)
+    hinted = headings.hinted_names(context)
+    if wanted := {headings.fold(name) for name in context.variable_names}:
+        for at, row in enumerate(head[: first + 1]):
+            if 2 * len(wanted.intersection(map(headings.fold, row.cells))) > len(wanted):
+                return InRows(at + 1, row, has_axis=False)
+    rows = _as_rows(head, counts, first, hinted)
+    if context.hints.layout == "rows":
+        return rows
+    down = _axis_column(head, counts, first)
+    if context.hints.layout == "columns":
+        if down is None:
+            return InColumns(rows.start, None)
+        return InColumns(down.start, down.column)
+    if down is None:
+        lone = max(len(row.cells) for row in head[first:]) == 1 and not rows.has_axis
+        return InColumns(first, None) if lone and not hinted else rows
+    layout, doubtful = _decide(head, rows, down, hinted)
+    if layout is None:
+        raise table.source.error(
+            "ambiguous_layout",
+            "its first column could hold sample numbers or the axis, so the spectra could be its "
+            "rows or its columns. Set layout to rows or columns.",
+            head[down.start].line,
+        )
+    if layout == "rows":
+        return InRows(rows.start, rows.header, rows.has_axis, doubtful)
+    return InColumns(down.start, down.column, doubtful)
+
+
+def _first_numeric_row(counts: list[int]) -> int:
+    """Where rows as full of numbers as the table's begin. A preamble has lone ones too."""
+    ordered = np.sort(counts)
+    typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    full = [count >= max(min(2, typical), typical / 2) for count in counts]
+    return next((at for at in range(len(full)) if all(full[at : at + 3])), full.index(True))
+
+
+def _block(rows: list[Row], columns: list[int]) -> Matrix:
+    values = [[rough(row.cell(column)) for column in columns] for row in rows]
+    return np.array(values).reshape(len(rows), len(columns))
+
+
+def _as_rows(head: list[Row], counts: list[int], first: int, hinted: set[str]) -> InRows:
+    """The table as it would be if each row held a spectrum."""
+    above = headings.pick_header(head[:first], hinted)
+    width = max(len(row.filled()) for row in head[first : first + 3])
+    names_all = above is not None and len(head[above].filled()) >= max(width - 1, min(width, 2))
+    for at in range(first + 1, max(first - 5, -1), -1):
+        if at < len(head) and _is_axis_row(head, at, first, names_all, hinted):
+            return InRows(at + 1, _with_names_above(head, at), has_axis=True)
+    # A header that is too short belongs to ragged rows, which are refused later. A title is not.
+    if above is not None and (names_all or len(head[above].filled()) > max(1, width / 2)):
+        return InRows(above + 1, head[above], has_axis=False)
+    while first and counts[first - 1] > 1:
+        first -= 1
+    return InRows(first, None, has_axis=False)
+
+
+def _is_axis_row(head: list[Row], at: int, first: int, names_all: bool, hinted: set[str]) -> bool:
+    row, below = head[at], head[at + 1 : at + 30]
+    positions = headings.find_positions(row.cells, hinted)
+    columns = positions.columns
+    if not columns or (at < first and 2 * len(columns) < len(head[first].filled()) - 20):
+        return False
+    if positions.words.strip():
+        return at <= first and len(row.cells) >= len(head[first].cells) / 2
+    values = np.array([rough(number) for number in positions.numbers])
+    sample = columns[:: max(1, len(columns) // 200)]
+    if shapes.stands_apart(_block([row], sample)[0], _block(below, sample)):
+        return not names_all or at < first or len(columns) >= 8
+    if at > first or (at == first and names_all and not headings.names_id(row.cells[0])):
+        return False
+    if at < first and (len(row.cells) < len(head[first].cells) - 1 or len(columns) < 2):
+        return False
+    return shapes.is_even(values) or _has_headings(row, below, hinted)
+
+
+def _has_headings(row: Row, below: list[Row], hinted: set[str]) -> bool:
+    """Whether the row's other cells show that it is no sample."""
+    for column, cell in enumerate(row.cells):
+        if is_number(cell):
+            continue
+        under = [other.cell(column) for other in below]
+        if headings.names_id(cell) or units.names_axis(cell) or headings.is_hinted(cell, hinted):
+            return True
+        if (column == 0 and not cell and under and all(under)) or (
+            is_text(cell) and 2 * sum(map(is_number, under)) > len(under)
+        ):
+            return True
+    return False
+
+
+def _with_names_above(head: list[Row], at: int) -> Row:
+    """A header may take two rows, with the names of the first columns above the positions."""
+    row = head[at]
+    if at == 0 or len(head[at - 1].filled()) < 2:
+        return row
+    upper = head[at - 1]
+    cells = [row.cell(column) for column in range(len(row.cells))]
+    for column, name in enumerate(upper.cells):
+        if is_text(name) and column < len(cells) and not cells[column]:
+            cells[column] = name
+    return row._replace(cells=cells)
+
+
+def _axis_column(head: list[Row], counts: list[int], first: int) -> _Down | None:
+    leading = [next((at for at, cell in enumerate(row.cells) if cell), 0) for row in head]
+    column = min(leading[first : first + 5])
+
+    def position(at: int) -> float:
+        return rough(headings.bare_position(head[at].cell(column)))
+
+    def is_point(at: int) -> bool:
+        return len(head[at].cells) > column + 1 and counts[at] > 0 and position(at) == position(at)
+
+    starts = range(first, min(len(head), first + 200))
+    start = next((at for at in starts if all(map(is_point, range(at, len(head))[:3]))), None)
+    if start is None:
+        return None
+    named = [
+        (units.axis_unit(cell) != "raman_shift", at)
+        for row in head[max(0, start - 3) : start]
+        if len(row.cells) >= len(head[start].cells) - 1 and not is_number(row.cell(column))
+        for at, cell in enumerate(row.cells[:8])
+        if units.names_axis(cell) and not any(map(str.isdigit, cell.replace("1", "")))
+    ]
+    column = min(named)[1] if named else column
+    values = np.array([position(at) for at in range(start, len(head)) if counts[at] > 1 or named])
+    values = (
+        values[np.isfinite(values)] if named or np.isfinite(values).mean() > 0.5 else values[:0]
+    )
+    if len(values) > 3 and values[0] == 0 and abs(values[1]) > 20 * abs(values[2] - values[1]):
+        start, values = start + 1, values[1:]  # a corner filled with zero
+    if len(values) < 2 or not (named or shapes.is_ordered(values)):
+        return None
+    # Rows that continue the axis upwards are part of it, however damaged they are.
+    for back in (3, 2, 1):
+        step = values[1] - values[0]
+        if start >= back and abs(position(start - back) - values[0] + back * step) < abs(step) / 2:
+            return _Down(start - back, column, values, bool(named))
+    return _Down(start, column, values, bool(named))
+
+
+def _decide(
+    head: list[Row], rows: InRows, down: _Down, hinted: set[str]
+) -> tuple[str | None, bool]:
+    """The layout of a table whose first column could be an axis, and whether it is a guess."""
+    body = head[down.start : down.start + 100]
+    width = len(body[0].cells)
+    others = list(range(down.column + 1, min(width, down.column + 101)))
+    numbered = shapes.is_counter(down.values)
+    header = rows.header
+    if header is not None and (abs(len(header.cells) - width) > max(1, width / 2) or not others):
+        header = None
+    if header is not None and any(headings.is_hinted(cell, hinted) for cell in header.cells[1:]):
+        return "rows", False
+    if down.named and not (rows.has_axis and numbered and len(others) > 3):
+        return "columns", False
+    corner = header.cell(down.column) if header else ""
+    is_id = headings.names_id(corner) or headings.is_hinted(corner, hinted)
+    if len(others) == 1 and not is_id:
+        return "columns", False
+    block = _block(body, others)
+    smooth = shapes.smooth_direction(block)
+    if header is None or header.line >= body[0].line:
+        return _decide_unheaded(down, block, smooth, rows.has_axis)
+    if rows.start < down.start and not numbered and shapes.is_regular(down.values):
+        return "columns", False  # there are rows of units or targets between header and axis
+    if rows.has_axis:
+        positions = headings.find_positions(header.cells, hinted)
+        across = shapes.is_counter(np.array([rough(number) for number in positions.numbers]))
+        has_names = len(header.filled()) > len(positions.columns) + bool(corner)
+        if has_names or positions.words.strip() or numbered or (is_id and not across):
+            return "rows", False
+        if smooth is None and across != (not shapes.is_regular(down.values)):
+            return ("columns" if across else "rows"), True
+        return smooth, True
+    if _VAGUE_AXIS.fullmatch(headings.fold(corner)):
+        return "columns", False
+    if any(is_text(cell) for row in body[:3] for cell in row.cells[down.column + 1 :]):
+        return "rows", False
+    if numbered or not shapes.is_regular(down.values):
+        return "rows", smooth == "columns" and len(others) > 3
+    if is_id or headings.names_row_number(corner or "corner"):
+        plainly = smooth == "columns" and len(others) > 3
+        stepped = len(down.values) >= 8 and abs(down.values[1] - down.values[0]) != 1
+        return ("columns", True) if plainly or stepped else ("rows", False)
+    return "columns", smooth != "columns"
+
+
+def _decide_unheaded(
+    down: _Down, block: Matrix, smooth: str | None, axis_above: bool
+) -> tuple[str | None, bool]:
+    if axis_above and smooth == "rows":
+        return "rows", False
+    if shapes.is_counter(down.values):
+        return smooth, True
+    count = min(len(block), len(down.values))
+    if block.shape[1] > 1 and not shapes.is_even(down.values):
+        # The first points of a few spectra are in order by chance, and lie close to the second.
+        gap = np.abs(down.values[:count] - block[:count, 0]).max()
+        if gap <= 10 * np.abs(np.diff(block[:count, :10], axis=1)).max() and smooth != "columns":
+            return ("rows", False) if not shapes.is_regular(down.values) else (smooth, True)
+    return ("columns", False) if smooth != "rows" or block.shape[1] < 20 else (None, True)
