@@ -1,0 +1,3 @@
+from krylov_pls_service.cli import main
+
+main()

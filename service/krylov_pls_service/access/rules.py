@@ -1,0 +1,50 @@
+"""The least role that each route needs. A role may do all that the roles before it may."""
+
+ROLES = OPEN, PREDICT, TRAIN, ADMIN = "open", "predict", "train", "admin"
+
+COOKIE = "krylov_pls_session"
+SIGN_IN = "/sign-in"
+
+RULES = {
+    "GET /health/live": OPEN,
+    "GET /health/ready": OPEN,
+    "POST /sign-in": OPEN,
+    "POST /sign-out": OPEN,
+    "GET /metrics": PREDICT,
+    "GET /openapi.json": PREDICT,
+    # Predicting, and choosing a model to predict with. Nothing here shows training data.
+    "GET /v1/models": PREDICT,
+    "GET /v1/models/{model}": PREDICT,
+    "GET /v1/aliases": PREDICT,
+    "GET /v1/aliases/{alias}": PREDICT,
+    # Data, training, and looking inside a model.
+    "POST /v1/datasets": TRAIN,
+    "POST /v1/datasets/upload": TRAIN,
+    "GET /v1/datasets": TRAIN,
+    "GET /v1/datasets/{id}": TRAIN,
+    "GET /v1/datasets/{id}/data": TRAIN,
+    "DELETE /v1/datasets/{id}": TRAIN,
+    "POST /v1/models": TRAIN,
+    "DELETE /v1/models/{model}": TRAIN,
+    "POST /v1/models/{model}/cancel": TRAIN,
+    "POST /v1/models/{model}/transfers": TRAIN,
+    "POST /v1/models/{model}/reconstructions": TRAIN,
+    "GET /v1/models/{model}/reconstructions": TRAIN,
+    "GET /v1/models/{model}/reconstructions/{id}": TRAIN,
+    "PUT /v1/aliases/{alias}": TRAIN,
+    "DELETE /v1/aliases/{alias}": TRAIN,
+    "POST /v1/aliases/{alias}/rollback": TRAIN,
+    # Keys.
+    "POST /v1/keys": ADMIN,
+    "GET /v1/keys": ADMIN,
+    "GET /v1/keys/{id}": ADMIN,
+    "DELETE /v1/keys/{id}": ADMIN,
+}
+
+# A browser that asks for one of these with no key is sent to sign in.
+PAGES = {"GET /", "GET /docs", "GET /v1/models/{model}/report"}
+
+
+def role_for(route: str) -> str:
+    """A route that has no rule is for the admin alone."""
+    return RULES.get(route, ADMIN)

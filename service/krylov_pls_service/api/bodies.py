@@ -1,0 +1,147 @@
+"""JSON bodies as checked schemas.
+
+A JSON parser holds the interpreter lock and makes an object of every number. So a large `x` is
+cut out of the text and read a row at a time, straight into an array, while other requests go on.
+"""
+
+import codecs
+import io
+import re
+import secrets
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+import orjson
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
+
+from krylov_pls.arrays import Matrix
+from krylov_pls_service import limits
+from krylov_pls_service.errors import InvalidError
+from krylov_pls_service.settings import Settings
+
+Body = TypeVar("Body", bound=BaseModel)
+
+LARGE_BYTES = 128 << 10
+
+_X = re.compile(rb'"x"\s*:\s*(\[)\s*\[')
+_AFTER_ROW = re.compile(rb"[ \t\r\n]*(?:(\])|,[ \t\r\n]*\[)")
+_IN_NUMBERS = b"0123456789+-.eE, \t\r\n"
+_BYTES_PER_OBJECT = 80  # a parsed number, and its checked copy
+
+
+async def read_body(request: Request) -> bytes:
+    """The body, held in memory only once. The gate has already bounded its size."""
+    buffer = io.BytesIO()
+    async for chunk in request.stream():
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+async def parse_body(schema: type[Body], body: bytes, settings: Settings) -> Body:
+    """`parse`, in a thread if the body is large."""
+    if len(body) > LARGE_BYTES:
+        return await run_in_threadpool(parse, schema, body, settings)
+    return parse(schema, body, settings)
+
+
+def parse(schema: type[Body], body: bytes, settings: Settings) -> Body:
+    document = _with_array(body, settings) if len(body) > LARGE_BYTES else None
+    if document is None:
+        document = load_json(body or b"{}", settings)
+    try:
+        return schema.model_validate(document)
+    except ValidationError as error:
+        faults = error.errors(include_url=False, include_context=False)
+        raise RequestValidationError([{**f, "loc": ("body", *f["loc"])} for f in faults]) from None
+
+
+def load_json(text: bytes, settings: Settings) -> Any:
+    """Any JSON. NaN and Infinity are let through, for a schema to say where they are."""
+    if len(text) > LARGE_BYTES:
+        limits.check_reading_memory(settings, _BYTES_PER_OBJECT * text.count(b","))
+    try:
+        return from_json(text.removeprefix(codecs.BOM_UTF8), cache_strings="keys")
+    except ValueError as error:
+        raise InvalidError(
+            "invalid_json",
+            f"The body is not JSON in UTF-8: {error}. Correct it. Files go to an upload route.",
+            "body",
+        ) from None
+
+
+def _with_array(body: bytes, settings: Settings) -> Any:
+    """The document with its `x` as an array, or None if that is not plainly a list of lists."""
+    found = _X.search(body)
+    if found is None:
+        return None
+    rows, end = _row_spans(body, found.end(), settings)
+    if not end:
+        return None
+    # Where the token turns up after parsing shows whether the match was the real field.
+    token = secrets.token_hex(16)
+    try:
+        document = load_json(body[: found.start(1)] + orjson.dumps(token) + body[end:], settings)
+    except InvalidError:
+        return None
+    for holder in _holders(document):
+        if holder.get("x") == token:
+            holder["x"] = _read_rows(body, rows, settings)
+            return document
+    return None
+
+
+def _holders(document: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(document, dict):
+        yield document
+        if isinstance(document.get("data"), dict):
+            yield document["data"]
+
+
+def _row_spans(body: bytes, start: int, settings: Settings) -> tuple[list[tuple[int, int]], int]:
+    """Where each row's values lie, and where the table ends: 0 if it does not."""
+    spans: list[tuple[int, int]] = []
+    while (stop := body.find(b"]", start)) >= 0 and (after := _AFTER_ROW.match(body, stop + 1)):
+        if not spans:
+            width = body.count(b",", start, stop) + 1
+            limits.check_variables(settings, width, "x")
+        spans.append((start, stop))
+        limits.check_reading_memory(settings, len(spans) * (8 * width + 2 * _BYTES_PER_OBJECT))
+        if after[1]:
+            return spans, after.end()
+        start = after.end()
+    return spans, 0
+
+
+def _read_rows(body: bytes, spans: list[tuple[int, int]], settings: Settings) -> Any:
+    x: Matrix = np.empty((len(spans), body.count(b",", *spans[0]) + 1))
+    for row, (start, stop) in enumerate(spans):
+        text = body[start - 1 : stop + 1]
+        try:
+            if text.translate(None, _IN_NUMBERS) != b"[]" or text.count(b",") + 1 != x.shape[1]:
+                raise ValueError
+            values = orjson.loads(text)
+            x[row] = values or [0.0] * (x.shape[1] + 1)  # an empty row fits no width
+        except ValueError:
+            return _up_to_fault(x[:row], load_json(text, settings))
+    return x
+
+
+def _up_to_fault(good: Matrix, faulty: Any) -> list[Any]:
+    """A table whose last row is the faulty one, for the usual checks to refuse in their words.
+
+    The rows before it are only there to be counted, so one short list stands for them all.
+    """
+    is_numbers = all(type(value) in (int, float) and abs(value) < 1e308 for value in faulty)
+    if is_numbers and len(good):
+        raise InvalidError(
+            "ragged_rows",
+            f"Row {len(good) + 1} of x has {len(faulty)} values, but row 1 has {good.shape[1]}. "
+            "Give every row the same number.",
+            f"x[{len(good)}]",
+        )
+    return [[]] * len(good) + [faulty]

@@ -1,0 +1,65 @@
+"""Builds the HTTP application from the resources' routers."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from krylov_pls_service.access import routes as access
+from krylov_pls_service.aliases import routes as aliases
+from krylov_pls_service.api import openapi, problems
+from krylov_pls_service.api.gate import Gate
+from krylov_pls_service.api.routing import new_router
+from krylov_pls_service.datasets import routes as datasets
+from krylov_pls_service.health import routes as health
+from krylov_pls_service.keys import routes as keys
+from krylov_pls_service.models import routes as models
+from krylov_pls_service.reconstructions import routes as reconstructions
+from krylov_pls_service.service import Service
+
+_own = new_router("pages")
+
+# Routes are tried in this order, so the busiest come first. Each needs a rule in access/rules.py.
+ROUTERS = [
+    health.router,
+    datasets.router,
+    models.router,
+    reconstructions.router,
+    aliases.router,
+    keys.router,
+    access.router,
+    _own,
+]
+
+
+def create_app(service: Service) -> FastAPI:
+    app = _routed()
+    app.add_middleware(Gate, service=service)
+    # FastAPI catches these two itself. Every other error reaches the gate.
+    app.add_exception_handler(RequestValidationError, _as_problem)
+    app.add_exception_handler(HTTPException, _as_problem)
+    return app
+
+
+@cache
+def schema() -> dict[str, Any]:
+    return openapi.document(_routed())
+
+
+@_own.get("/openapi.json", include_in_schema=False)
+def get_schema() -> JSONResponse:
+    return JSONResponse(schema())
+
+
+def _routed() -> FastAPI:
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    # One flat list is matched faster than a tree of included routers.
+    app.router.routes.extend(route for router in ROUTERS for route in router.routes)
+    return app
+
+
+async def _as_problem(_: Request, error: Exception) -> Response:
+    return problems.respond(error)

@@ -1,0 +1,156 @@
+"""What an API process keeps in memory, so that a prediction needs no database query.
+
+Aliases and keys are all held. Calibrations are held up to a size, least recently used out first.
+A change that makes any of this wrong raises a counter in the database, which every process polls.
+"""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from krylov_pls import Calibration, InputError
+from krylov_pls_service import logs
+from krylov_pls_service.errors import ConflictError, OutageError, ServiceError
+from krylov_pls_service.settings import Settings
+from krylov_pls_service.storage import lookup, tables
+from krylov_pls_service.storage.artifacts import Artifact, Store
+from krylov_pls_service.storage.database import Database
+
+_POLL_SECONDS = 0.2
+_OVERHEAD_BYTES = 16 << 10  # the Python objects around a calibration's arrays
+
+
+class Loaded(NamedTuple):
+    id: str
+    calibration: Calibration
+
+
+class NamedKey(NamedTuple):
+    id: str
+    role: str
+
+
+class Catalog:
+    def __init__(self, settings: Settings, database: Database, store: Store) -> None:
+        self._settings, self._database, self._store = settings, database, store
+        self._aliases: dict[str, str] = {}
+        self._keys: dict[str, NamedKey] = {}
+        self._models: OrderedDict[str, tuple[Loaded, int]] = OrderedDict()
+        self.cached_bytes = 0
+        self._generation = -1
+        self._checked_at = -float("inf")
+        self._memory = threading.Lock()  # never held during I/O, so the event loop may take it
+        self._refreshing = threading.Lock()
+        self._loading = [threading.Lock() for _ in range(16)]
+        self.refresh()
+
+    @property
+    def age(self) -> float:
+        """Seconds since the database last confirmed what is held."""
+        return time.monotonic() - self._checked_at
+
+    def cached(self, name: str) -> Loaded | None:
+        """The model with this id or alias, if that takes no I/O. Otherwise call `load`."""
+        if self.age > self._settings.stale_seconds:
+            return None
+        return self._held(self._aliases.get(name, name))
+
+    def load(self, name: str) -> Loaded:
+        """The ready model with this id or alias. This may block."""
+        if loaded := self.cached(name):
+            return loaded
+        generation = self._generation
+        with self._database.read() as connection:
+            row = lookup.ready_model(connection, name)
+        with self._loading[hash(row["id"]) % len(self._loading)]:
+            if loaded := self._held(row["id"]):
+                return loaded
+            try:
+                loaded = Loaded(row["id"], self._read(Artifact.of(row)))
+            except ConflictError:
+                with self._database.read() as connection:
+                    if lookup.ready_model(connection, name)["id"] == row["id"]:
+                        raise
+            else:
+                self._hold(loaded, generation)
+                return loaded
+        return self.load(name)  # the alias moved, and its old model was deleted, in between
+
+    def keys(self) -> dict[str, NamedKey]:
+        """The named keys, by their SHA-256."""
+        if self.age > self._settings.stale_seconds:
+            raise OutageError(
+                "database_unavailable",
+                "The database has not answered for too long to trust this key. Try again shortly.",
+            )
+        return self._keys
+
+    @contextmanager
+    def changing(self) -> Iterator[sa.Connection]:
+        """A transaction that moves an alias, deletes a model or changes the keys."""
+        counter = tables.installation
+        with self._database.write() as connection:
+            yield connection
+            connection.execute(counter.update().values(generation=counter.c.generation + 1))
+        with suppress(ServiceError):
+            self.refresh()
+
+    def refresh(self) -> None:
+        asked_at = time.monotonic()
+        with self._refreshing:
+            if self._checked_at > asked_at:
+                return
+            began = time.monotonic()
+            with self._database.read() as connection:
+                generation = connection.execute(sa.select(tables.installation.c.generation))
+                if (latest := generation.scalar_one()) != self._generation:
+                    self._reload(connection, latest)
+            self._checked_at = began
+
+    def follow(self, stop: threading.Event) -> None:
+        """Keep up with the changes of other processes."""
+        while not stop.wait(_POLL_SECONDS):
+            try:
+                with suppress(ServiceError):
+                    self.refresh()
+            except Exception:
+                logs.exception("catalog_error")
+
+    def _reload(self, connection: sa.Connection, generation: int) -> None:
+        aliases = {row.name: row.model_id for row in connection.execute(sa.select(tables.aliases))}
+        rows = connection.execute(sa.select(tables.keys))
+        keys = {row.sha256: NamedKey(row.id, row.role) for row in rows}
+        existing = set(connection.scalars(sa.select(tables.models.c.id)))
+        with self._memory:
+            self._aliases, self._keys, self._generation = aliases, keys, generation
+            for model_id in self._models.keys() - existing:
+                self.cached_bytes -= self._models.pop(model_id)[1]
+
+    def _read(self, artifact: Artifact) -> Calibration:
+        try:
+            return Calibration.from_record(self._store.read(artifact))
+        except InputError as error:  # the fault is in what is stored, not in the request
+            raise ConflictError(error.code, error.message) from error
+
+    def _held(self, model_id: str) -> Loaded | None:
+        with self._memory:
+            if model_id not in self._models:
+                return None
+            self._models.move_to_end(model_id)
+            return self._models[model_id][0]
+
+    def _hold(self, loaded: Loaded, generation: int) -> None:
+        size = loaded.calibration.nbytes + _OVERHEAD_BYTES
+        with self._memory:
+            # After a change, this model may be one that was deleted while it was being read.
+            if generation != self._generation or size > self._settings.cache_bytes:
+                return
+            self._models[loaded.id] = (loaded, size)
+            self.cached_bytes += size
+            while self.cached_bytes > self._settings.cache_bytes:
+                self.cached_bytes -= self._models.popitem(last=False)[1][1]

@@ -1,0 +1,1 @@
+"""Data sets: spectra with their reference values. They never change."""

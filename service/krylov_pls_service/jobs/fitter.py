@@ -1,0 +1,69 @@
+"""A worker's handle on one warm fit process."""
+
+import json
+import os
+import queue
+import subprocess
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from krylov_pls_service.jobs.processes import spawn
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_LONG_NICENESS = 5
+
+
+class Fitter:
+    """Short fits take one core. Long ones take all, but give way to the API and to short fits."""
+
+    def __init__(self, *, is_long: bool) -> None:
+        self.warm = threading.Event()
+        self._messages: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        self._process = spawn(
+            "krylov_pls_service.jobs.fit_process",
+            variables={} if is_long else dict.fromkeys(_THREAD_VARIABLES, "1"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        if is_long and hasattr(os, "setpriority"):
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, _LONG_NICENESS)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, order: Mapping[str, Any]) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # a dead process is reported by `receive`
+            self._process.stdin.write(json.dumps(order).encode() + b"\n")
+            self._process.stdin.flush()
+
+    def receive(self, timeout: float) -> dict[str, Any]:
+        """The next message, {"died": exit code} after the last, or {} if none comes in time."""
+        try:
+            return self._messages.get(timeout=timeout)
+        except queue.Empty:
+            return {}
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines, suppress(ValueError):  # a kill may cut a line short
+            for message in map(json.loads, lines):
+                if "warm" in message:
+                    self.warm.set()
+                else:
+                    self._messages.put(message)
+        self._process.kill()
+        self._messages.put({"died": self._process.wait()})
+        self.warm.set()  # nobody should wait for that any longer

@@ -1,0 +1,57 @@
+"""Keeps the workers of `serve` running, and stops them with it."""
+
+import subprocess
+import threading
+import time
+
+from krylov_pls_service import logs
+from krylov_pls_service.jobs.processes import spawn
+from krylov_pls_service.settings import PREFIX, Settings
+
+_LONGEST_PAUSE = 10.0
+
+
+class Supervisor:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._stopping = threading.Event()
+        self._threads = [
+            threading.Thread(target=self._keep_one, daemon=True) for _ in range(settings.workers)
+        ]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> None:
+        """Ask the workers to drain. This returns at once."""
+        self._stopping.set()
+
+    def join(self) -> None:
+        for thread in self._threads:
+            thread.join()
+
+    def _keep_one(self) -> None:
+        variables = {f"{PREFIX}DATA_DIR": str(self._settings.data_dir.resolve())}
+        pause = 0.0
+        while not self._stopping.wait(pause):
+            began = time.monotonic()
+            worker = spawn(
+                "krylov_pls_service", "worker", variables=variables, stdin=subprocess.DEVNULL
+            )
+            while worker.poll() is None:
+                if self._stopping.wait(0.1):
+                    self._drain(worker)
+                    return
+            logs.warning("worker_exited", worker_pid=worker.pid, exit_code=worker.returncode)
+            # One that was killed comes back at once. One that cannot start is tried less often.
+            cannot_start = worker.returncode > 0 and time.monotonic() - began < _LONGEST_PAUSE
+            pause = min(2 * pause + 0.5, _LONGEST_PAUSE) if cannot_start else 0.1
+
+    def _drain(self, worker: subprocess.Popen[bytes]) -> None:
+        worker.terminate()
+        try:
+            worker.wait(self._settings.drain_seconds + 3)
+        except subprocess.TimeoutExpired:
+            worker.kill()
+            worker.wait()

@@ -1,0 +1,165 @@
+"""A worker: runs the DBOS queues, keeps a heartbeat, and takes over from dead workers."""
+
+import itertools
+import os
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
+
+import sqlalchemy as sa
+from dbos import DBOS, DBOSPortableJSONSerializer
+from filelock import BaseFileLock, FileLock, Timeout
+
+from krylov_pls_service import logs
+from krylov_pls_service.errors import ServiceError
+from krylov_pls_service.jobs import heartbeats, queue, records
+from krylov_pls_service.jobs.fitter import Fitter
+from krylov_pls_service.jobs.lane import Lane
+from krylov_pls_service.settings import Settings
+from krylov_pls_service.storage.database import outages
+from krylov_pls_service.storage.opening import open_storage
+from krylov_pls_service.storage.sweep import sweep
+from krylov_pls_service.storage.tables import jobs
+
+_POLL_SECONDS = 0.05
+_TIDY_SECONDS = 30
+_BEATS_PER_TIMEOUT = 8
+# A backstop only. Attempts are counted in the job's row, where an orderly stop is not one.
+_MAX_RECOVERIES = 100
+_ENDED = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
+
+
+class Worker:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._database, self._store = open_storage(settings)
+        self._queue = queue.Queue(self._database, settings.max_waiting_fits)
+        self._slot, self._id = _claim_identity(settings)
+        self._lanes = {
+            name: Lane(settings, self._database, self._store, is_long=name == queue.LONG)
+            for name in queue.QUEUES
+        }
+        self._beats_in_a_row = _BEATS_PER_TIMEOUT
+        self._beating = threading.Lock()
+
+    def run(self, first_fitter: Fitter, stop: threading.Event) -> NoReturn:
+        """Work until `stop` is set, then drain and exit."""
+        self._lanes[queue.SHORT].warm(first_fitter)
+        heartbeats.beat(self._database, self._id)
+        self._launch()
+        logs.info("worker_started", worker=self._id)
+        _repeat(self._beat, self._settings.worker_timeout_seconds / _BEATS_PER_TIMEOUT)
+        _repeat(self._tidy_queue, _TIDY_SECONDS)
+        orphan_seconds = self._settings.orphan_seconds
+        _repeat(lambda: sweep(self._database, self._store, orphan_seconds), orphan_seconds)
+        while not stop.wait(1):
+            if first_fitter.warm.is_set():  # one at a time, so the first fit is not kept waiting
+                for lane in self._lanes.values():
+                    lane.warm()
+        self._drain()
+
+    def _launch(self) -> None:
+        DBOS(
+            config={
+                "name": queue.APPLICATION,
+                "application_version": queue.APPLICATION_VERSION,
+                "executor_id": self._id,
+                "system_database_url": self._database.url.render_as_string(hide_password=False),
+                "system_database_engine": self._database.new_engine(),
+                "serializer": DBOSPortableJSONSerializer(),
+                "run_migrations": False,
+                "log_level": "WARNING",
+            }
+        )
+
+        @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=_MAX_RECOVERIES)
+        def run_job(job_id: str, queue_name: str) -> None:
+            if not self._lanes[queue_name].run(job_id):
+                # The workflow must still be pending when this process exits, to be taken over.
+                threading.Event().wait()
+
+        for name in queue.QUEUES:
+            self._queue.client.register_queue(
+                name, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
+            )
+        DBOS.launch()
+
+    def _beat(self) -> None:
+        in_a_row, self._beats_in_a_row = self._beats_in_a_row, 0
+        with self._beating:
+            heartbeats.beat(self._database, self._id)
+        self._beats_in_a_row = in_a_row + 1
+        # After an outage every heartbeat is old, so the others get time to show that they live.
+        if in_a_row >= _BEATS_PER_TIMEOUT // 2:
+            self._take_over()
+
+    def _take_over(self) -> None:
+        pending = self._queue.client.list_workflows(
+            status="PENDING", load_input=False, load_output=False
+        )
+        alive = heartbeats.alive(self._database, self._settings.worker_timeout_seconds)
+        if dead := {str(workflow.executor_id) for workflow in pending} - alive - {self._id}:
+            logs.warning("taking_over", workers=sorted(dead))
+            DBOS.recover_workflows(sorted(dead))
+
+    def _tidy_queue(self) -> None:
+        """Forget ended workflows, and queue again any job that is left without one."""
+        client = self._queue.client
+        while ended := client.list_workflows(
+            status=_ENDED, limit=500, load_input=False, load_output=False
+        ):
+            client.delete_workflows([workflow.workflow_id for workflow in ended])
+        unfinished = sa.select(jobs.c.id, jobs.c.queue).where(jobs.c.status.in_(records.UNFINISHED))
+        with self._database.read() as connection:
+            queue_of = {row.id: row.queue for row in connection.execute(unfinished)}
+        known = client.list_workflows(load_input=False, load_output=False)
+        for job_id in queue_of.keys() - {workflow.workflow_id for workflow in known}:
+            with self._database.write() as connection:
+                self._queue.enqueue(connection, job_id, queue_of[job_id])
+
+    def _drain(self) -> NoReturn:
+        deadline = time.monotonic() + self._settings.drain_seconds
+        for lane in self._lanes.values():
+            lane.stop_by(deadline)
+        for lane in self._lanes.values():
+            lane.close(deadline + 1 - time.monotonic())
+        self._beating.acquire(timeout=1)
+        with suppress(ServiceError):
+            heartbeats.leave(self._database, self._id)
+        logs.info("worker_stopped", worker=self._id)
+        os._exit(0)  # an ordinary exit would wait for the workflows that are being left pending
+
+
+def _claim_identity(settings: Settings) -> tuple[BaseFileLock, str]:
+    """An id that no living worker has, and that this worker's successor will have again.
+
+    With the same id, DBOS recovers interrupted work at launch, with no wait for a timeout.
+    """
+    folder = settings.data_dir / "workers"
+    folder.mkdir(exist_ok=True)
+    for slot in itertools.count():
+        lock = FileLock(folder / f"{slot}.lock", timeout=0)
+        with suppress(Timeout):
+            lock.acquire()
+            break
+    file = folder / f"{slot}.id"
+    if not (file.exists() and file.read_text()):
+        file.write_text(secrets.token_hex(6))
+    return lock, f"{socket.gethostname()}-{file.read_text()}"
+
+
+def _repeat(chore: Callable[[], None], seconds: float) -> None:
+    def loop() -> None:
+        while True:
+            try:
+                with suppress(ServiceError), outages():  # an outage is logged where it is met
+                    chore()
+            except Exception:
+                logs.exception("chore_error")
+            time.sleep(seconds)
+
+    threading.Thread(target=loop, daemon=True).start()

@@ -1,0 +1,1 @@
+"""Named keys. Only their hashes are stored."""

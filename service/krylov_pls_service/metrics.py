@@ -1,0 +1,113 @@
+"""Prometheus metrics. Requests and verdicts are this process's; jobs and workers are everyone's."""
+
+import time
+from collections import Counter as Tally
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+
+import sqlalchemy as sa
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+    generate_latest,
+)
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from krylov_pls_service.catalog import Catalog
+from krylov_pls_service.errors import ServiceError
+from krylov_pls_service.jobs import heartbeats
+from krylov_pls_service.jobs.queue import QUEUES
+from krylov_pls_service.jobs.records import UNFINISHED
+from krylov_pls_service.settings import Settings
+from krylov_pls_service.storage.database import Database
+from krylov_pls_service.storage.tables import job_totals, jobs
+
+_BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
+_VERDICTS = ("ok", "suspect", "outlier", "unchecked", "invalid")
+
+
+class Metrics:
+    def __init__(self, settings: Settings, database: Database, catalog: Catalog) -> None:
+        disable_created_metrics()  # type: ignore[no-untyped-call]
+        registry = self._registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        registry.register(_JobCollector(database, settings.worker_timeout_seconds))
+        self._latency = cache(
+            Histogram(
+                "krylov_pls_request_seconds",
+                "Time to answer a request.",
+                ["method", "route", "status"],
+                buckets=_BUCKETS,
+                registry=registry,
+            ).labels
+        )
+        verdicts = Counter(
+            "krylov_pls_verdicts", "Predicted spectra.", ["model", "status"], registry=registry
+        )
+        # Every status starts at 0, since rate() cannot see the first step of a new series.
+        self._verdicts = cache(lambda model: {v: verdicts.labels(model, v) for v in _VERDICTS})
+        Gauge(
+            "krylov_pls_cache_bytes", "Size of the cached models.", registry=registry
+        ).set_function(lambda: catalog.cached_bytes)
+        Gauge(
+            "krylov_pls_cache_age_seconds", "Time since the database answered.", registry=registry
+        ).set_function(lambda: catalog.age)
+
+    def count_request(self, method: str, route: str, status: int, seconds: float) -> None:
+        self._latency(method, route, status).observe(seconds)
+
+    def count_verdicts(self, model_id: str, statuses: Iterable[str]) -> None:
+        counters = self._verdicts(model_id)
+        for status, count in Tally(statuses).items():
+            counters[status].inc(count)
+
+    def render(self) -> bytes:
+        return generate_latest(self._registry)
+
+
+class _JobCollector(Collector):
+    def __init__(self, database: Database, worker_timeout: float) -> None:
+        self._database, self._worker_timeout = database, worker_timeout
+
+    def collect(self) -> Iterator[Metric]:
+        found: list[Metric] = []
+        with suppress(ServiceError):
+            found = self._read()
+        yield GaugeMetricFamily("krylov_pls_database_up", "1 if it answers.", int(bool(found)))
+        yield from found
+
+    def _read(self) -> list[Metric]:
+        alive = len(heartbeats.alive(self._database, self._worker_timeout))
+        open_jobs = (
+            sa.select(jobs.c.queue, jobs.c.status, sa.func.count(), sa.func.min(jobs.c.queued_at))
+            .where(jobs.c.status.in_(UNFINISHED))
+            .group_by(jobs.c.queue, jobs.c.status)
+        )
+        with self._database.read() as connection:
+            groups = {(row[0], row[1]): row[2:] for row in connection.execute(open_jobs)}
+            totals = connection.execute(sa.select(job_totals)).all()
+        queued = GaugeMetricFamily(
+            "krylov_pls_queue_fits", "Fits waiting or running.", labels=["queue", "status"]
+        )
+        oldest = GaugeMetricFamily(
+            "krylov_pls_queue_wait_seconds", "Age of the oldest waiting fit.", labels=["queue"]
+        )
+        now = time.time()
+        for queue in QUEUES:
+            for status in UNFINISHED:
+                queued.add_metric([queue, status], groups.get((queue, status), (0,))[0])
+            oldest.add_metric([queue], now - groups.get((queue, "queued"), (0, now))[1])
+        labels = ["kind", "status"]
+        ended = CounterMetricFamily("krylov_pls_fits", "Fits that ended.", labels=labels)
+        seconds = CounterMetricFamily("krylov_pls_fit_seconds", "Time they ran.", labels=labels)
+        for total in totals:
+            ended.add_metric([total.kind, total.status], total.ended)
+            seconds.add_metric([total.kind, total.status], total.seconds)
+        workers = GaugeMetricFamily("krylov_pls_workers", "Workers that are alive.", alive)
+        return [queued, oldest, ended, seconds, workers]

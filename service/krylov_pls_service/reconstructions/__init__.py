@@ -1,0 +1,1 @@
+"""Reconstructions: PLS components worked back from a model's coefficients."""

@@ -1,0 +1,69 @@
+"""Every setting. Each is also the variable KRYLOV_PLS_ followed by its name in capitals."""
+
+import ipaddress
+from pathlib import Path
+from typing import Literal
+
+import psutil
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+PREFIX = "KRYLOV_PLS_"
+DATABASE_FILE = "krylov-pls.sqlite"
+STORE_FOLDER = "store"
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def _half_of_memory() -> int:
+    limits = [psutil.virtual_memory().total]
+    for path in map(Path, _CONTAINER_LIMITS):
+        if path.exists() and (text := path.read_text().strip()).isdigit():
+            limits.append(int(text))
+    return min(limits) // 2
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    workers: NonNegativeInt = 1
+    demo: bool = False
+    data_dir: Path = Path("krylov-pls-data")
+    database_url: SecretStr | None = None
+    store_url: str | None = None
+    api_key: SecretStr | None = None
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    max_body_bytes: PositiveInt = 512 << 20
+    max_variables: PositiveInt = 200_000
+    max_components: PositiveInt = 200
+    max_files: PositiveInt = 5_000
+    max_fit_memory_bytes: PositiveInt = Field(default_factory=_half_of_memory)
+    max_waiting_fits: PositiveInt = 1_000
+    max_fit_seconds: PositiveFloat = 3_600
+    max_fit_attempts: PositiveInt = 5
+
+    cache_bytes: NonNegativeInt = 512 << 20
+    stale_seconds: float = Field(300, ge=1)
+    drain_seconds: NonNegativeFloat = 8
+    worker_timeout_seconds: float = Field(15, ge=1)
+    orphan_seconds: PositiveFloat = 600
+
+    @property
+    def database(self) -> str:
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return f"sqlite:///{self.data_dir.resolve() / DATABASE_FILE}"
+
+    @property
+    def store(self) -> str:
+        return self.store_url or str(self.data_dir.resolve() / STORE_FOLDER)

@@ -1,0 +1,1 @@
+"""Records in a database, and arrays in an artifact store."""

@@ -1,0 +1,51 @@
+"""Live servers. With `--postgres` each gets a PostgreSQL database in place of SQLite."""
+
+from contextlib import ExitStack
+
+import pytest
+
+from harness.api import train
+from harness.postgres import Postgres
+from harness.server import Server
+
+ADMIN_KEY = "the-admin-key-of-the-tests"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="run the servers on PostgreSQL")
+
+
+@pytest.fixture(scope="session")
+def new_place(request, tmp_path_factory):
+    """Makes the settings of an empty installation: `Server(**new_place())`."""
+    with ExitStack() as stack:
+        postgres = stack.enter_context(Postgres()) if request.config.getoption("postgres") else None
+        yield lambda: {
+            "data_dir": tmp_path_factory.mktemp("service") / "data",
+            "database_url": postgres.new_database() if postgres else None,
+        }
+
+
+@pytest.fixture(scope="session")
+def server(new_place):
+    """Shared by many tests, so leave what is not yours alone. It has no key, and has the demo."""
+    with Server(**new_place(), demo=True) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def client(server):
+    return server.client
+
+
+@pytest.fixture(scope="session")
+def keyed_server(new_place):
+    """Shared, with an admin key, which its `client` sends, and with the demo."""
+    with Server(**new_place(), demo=True, api_key=ADMIN_KEY) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def small_model(client):
+    """Two components on `harness.api.SMALL`."""
+    return train(client, n_components=2)
