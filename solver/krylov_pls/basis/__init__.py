@@ -1,0 +1,32 @@
+"""The Krylov basis of a regression, by any of five stable algorithms."""
+
+from krylov_pls.arrays import Matrix
+from krylov_pls.basis import gram
+from krylov_pls.basis.bidiag1 import bidiag1
+from krylov_pls.basis.bidiag2 import bidiag2
+from krylov_pls.basis.factors import KrylovBasis
+from krylov_pls.basis.growth import Algorithm, grow
+from krylov_pls.basis.householder import householder
+from krylov_pls.basis.hybrid import hybrid
+from krylov_pls.basis.nipals import nipals
+from krylov_pls.basis.operator import Operator, Standardized
+
+ALGORITHMS: dict[str, Algorithm] = {
+    "bidiag2": bidiag2,
+    "bidiag1": bidiag1,
+    "householder": householder,
+    "nipals": nipals,
+    "hybrid": hybrid,
+}
+FOR_SEVERAL_TARGETS = ("nipals", "hybrid")
+
+
+def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = None) -> KrylovBasis:
+    """Up to `order` PLS directions. With no algorithm named, by the fastest stable path."""
+    if algorithm is not None:
+        return grow(x, y, order, ALGORITHMS[algorithm])
+    if y.shape[1] > 1:
+        return grow(x, y, order, hybrid)
+    if isinstance(x, Standardized) and gram.pays(x, order):
+        return gram.gram_basis(x, y, order) or grow(x, y, order, bidiag2)
+    return grow(x, y, order, bidiag2)

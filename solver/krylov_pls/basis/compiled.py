@@ -1,0 +1,95 @@
+"""The passes of `passes.py` in numba, split by rows over as many threads as BLAS may use."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numba
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from krylov_pls.arrays import Matrix, Vector
+
+_READ = "Array(float64, {}, 'C', readonly=True)"
+_ROWS, _VALUES, _OUT = _READ.format(2), _READ.format(1), "float64[::1]"
+_BLAS = ThreadpoolController().select(user_api="blas")
+
+
+def _kernel(*arguments: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def build(function: Callable[..., None]) -> Any:
+        signature = f"void({', '.join(arguments)})"
+        options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}}
+        try:
+            return numba.njit(signature, cache=True, **options)(function)
+        except (RuntimeError, OSError):  # nowhere to write the cache
+            return numba.njit(signature, **options)(function)
+
+    return build
+
+
+@_kernel(_ROWS, _VALUES, _VALUES, _OUT, _OUT)
+def _sweep(x: Matrix, w: Vector, offset: Vector, t: Vector, p: Vector) -> None:
+    n, width = x.shape
+    # Four rows at a time, so that w and p are loaded once for all four.
+    for i in range(0, n - 3, 4):
+        a, b, c, d = x[i], x[i + 1], x[i + 2], x[i + 3]
+        ta = tb = tc = td = 0.0
+        for j in range(width):
+            ta += a[j] * w[j]
+            tb += b[j] * w[j]
+            tc += c[j] * w[j]
+            td += d[j] * w[j]
+        ta, tb, tc, td = ta - offset[i], tb - offset[i + 1], tc - offset[i + 2], td - offset[i + 3]
+        t[i], t[i + 1], t[i + 2], t[i + 3] = ta, tb, tc, td
+        for j in range(width):
+            p[j] += ta * a[j] + tb * b[j] + tc * c[j] + td * d[j]
+    for i in range(n - n % 4, n):
+        t[i] = (x[i] * w).sum() - offset[i]
+        p += t[i] * x[i]
+
+
+@_kernel(_ROWS, _VALUES, _OUT, _OUT)
+def _sums(x: Matrix, first: Vector, sums: Vector, squares: Vector) -> None:
+    for i in range(x.shape[0]):
+        row = x[i]
+        for j in range(x.shape[1]):
+            shifted = row[j] - first[j]
+            sums[j] += shifted
+            squares[j] += shifted * shifted
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_name_prefix="krylov-pls")
+
+
+def _parts(n_rows: int) -> list[slice]:
+    threads = min((library.num_threads or 1 for library in _BLAS.lib_controllers), default=1)
+    return [slice(a, b) for a, b in pairwise(n_rows * i // threads for i in range(threads + 1))]
+
+
+def _run(kernel: Callable[..., None], calls: list[tuple[Matrix, ...]]) -> None:
+    others = [_pool(os.getpid()).submit(kernel, *arguments) for arguments in calls[1:]]
+    kernel(*calls[0])
+    for other in others:
+        other.result()
+
+
+def sweep(x: Matrix, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
+    parts = _parts(len(x))
+    w, offset = np.ascontiguousarray(w), np.ascontiguousarray(offset)
+    t, p = np.empty(len(x)), np.zeros((len(parts), x.shape[1]))
+    _run(_sweep, [(x[rows], w, offset[rows], t[rows], p[i]) for i, rows in enumerate(parts)])
+    return t, p.sum(axis=0)
+
+
+def sums(x: Matrix, first: Vector) -> Matrix:
+    parts = _parts(len(x))
+    out = np.zeros((len(parts), 2, x.shape[1]))
+    _run(_sums, [(x[rows], first, *out[i]) for i, rows in enumerate(parts)])
+    total: Matrix = out.sum(axis=0)
+    return total

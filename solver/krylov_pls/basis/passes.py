@@ -1,0 +1,57 @@
+"""Passes over X. Each is plain NumPy, with a compiled twin that reads a large X only once."""
+
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+
+import numpy as np
+
+from krylov_pls.arrays import Indices, Rows, Vector, is_sparse, row_blocks
+
+_COMPILED_FROM = 1 << 19  # values; a smaller X stays in cache between two products
+
+
+@cache
+def compiled() -> ModuleType | None:
+    """The compiled passes, if the `fast` extra is installed."""
+    return import_module("krylov_pls.basis.compiled") if find_spec("numba") else None
+
+
+def _kernels(x: Rows) -> ModuleType | None:
+    suits = isinstance(x, np.ndarray) and x.size >= _COMPILED_FROM and x.flags.c_contiguous
+    return compiled() if suits else None
+
+
+def sweep(x: Rows, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
+    """t = x w − offset, and x't."""
+    if kernels := _kernels(x):
+        both: tuple[Vector, Vector] = kernels.sweep(x, w, offset)
+        return both
+    t = x @ w
+    t -= offset
+    return t, t @ x
+
+
+def moments(x: Rows, rows: Indices | None = None) -> tuple[Vector, Vector]:
+    """Each column's mean, and its sum of squares about that mean, over these rows or all."""
+    if is_sparse(x):
+        return _sparse_moments(x if rows is None else x[rows])
+    # Sums are taken about the first row: a large offset cancels, and a constant gives exactly 0.
+    n, first = (len(x), x[0]) if rows is None else (len(rows), x[rows[0]])
+    if rows is None and (kernels := _kernels(x)):
+        sums, squares = kernels.sums(x, first)
+    else:
+        sums, squares = np.zeros((2, x.shape[1]))
+        for block in row_blocks(n, x.shape[1]):
+            shifted = x[block if rows is None else rows[block]] - first
+            sums += shifted.sum(axis=0)
+            squares += np.einsum("ij,ij->j", shifted, shifted)
+    return first + sums / n, np.maximum(squares - sums * sums / n, 0)
+
+
+def _sparse_moments(x: Rows) -> tuple[Vector, Vector]:
+    n, p = x.shape
+    mean = np.bincount(x.indices, x.data, p) / n
+    stored = np.bincount(x.indices, (x.data - mean[x.indices]) ** 2, p)
+    return mean, stored + (n - np.bincount(x.indices, minlength=p)) * mean**2

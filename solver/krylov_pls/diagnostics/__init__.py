@@ -1,0 +1,1 @@
+"""Limits, intervals, importance, shrinkage and figures of merit."""

@@ -1,0 +1,106 @@
+"""The contract behind every method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar, Literal
+
+from krylov_pls.arrays import Indices, Matrix, Rows
+from krylov_pls.basis.problem import Problem, standardize
+from krylov_pls.model import Model
+from krylov_pls.ranges import Range
+from krylov_pls.recipe import Options, OptionValue, Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One training set, preprocessed. For classes, y holds their indicators."""
+
+    x: Rows
+    y: Matrix
+    breaks: tuple[int, ...] = ()  # gaps between selected bands, which differences do not cross
+
+
+@dataclass(frozen=True)
+class Shape:
+    n_samples: int
+    n_variables: int
+    n_targets: int
+    sparse: bool
+
+    @property
+    def svd_values(self) -> int:
+        """How many numbers a singular value decomposition of X holds while it runs."""
+        return (
+            4 * self.n_samples * self.n_variables + 5 * min(self.n_samples, self.n_variables) ** 2
+        )
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a method takes."""
+
+    options: Mapping[str, Range] = field(default_factory=dict)  # no default: chosen by validation
+    targets: Literal["one", "several", "labels"] = "several"
+    has_order: bool = True
+    default_order: int | None = None  # None: chosen by validation
+    takes_algorithm: bool = False
+    takes_penalties: bool = False
+    takes_sparse: bool = False
+
+
+class Path(ABC):
+    """One fit, at every order from 0 to `order`."""
+
+    order: int
+
+    @abstractmethod
+    def predict(self, x: Rows, orders: Sequence[int]) -> Matrix:
+        """Estimates of y: samples x orders x targets."""
+
+    @abstractmethod
+    def model(self, order: int) -> Model: ...
+
+    def classify(self, x: Rows, orders: Sequence[int]) -> Indices | None:
+        """A classifier's choice of class: samples x orders."""
+        return None
+
+
+class Method(ABC):
+    """A method on one training set. What its candidates share is computed only once."""
+
+    traits: ClassVar[Traits]
+
+    def __init__(self, recipe: Recipe, block: Block, order: int) -> None:
+        self.recipe = recipe
+        self.block = block
+        self.order = order  # the highest that is wanted
+
+    @cached_property
+    def problem(self) -> Problem:
+        recipe, block = self.recipe, self.block
+        return standardize(block.x, block.y, recipe.center, recipe.scale, recipe.scale_targets)
+
+    @abstractmethod
+    def fit(self, candidate: Recipe) -> Path:
+        """Fit the recipe with its options and its penalties' strengths filled in."""
+
+    def values(self, option: str) -> Sequence[OptionValue]:
+        """What to try for an option that was left out, simplest model first."""
+        raise KeyError(option)
+
+    @classmethod
+    def options(cls, given: Options) -> Mapping[str, Range]:
+        """The options that count, given these."""
+        return cls.traits.options
+
+    @classmethod
+    def check(cls, recipe: Recipe, shape: Shape) -> None:
+        """Refuse what cannot work on data of this shape."""
+        return
+
+    @classmethod
+    def workspace(cls, recipe: Recipe, shape: Shape) -> int:
+        """How many numbers a fit holds, besides X and the basis."""
+        return 0

@@ -1,0 +1,91 @@
+"""PLS-DA: PLS on class indicators, then linear discriminants on its scores."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from krylov_pls.arrays import Indices, Matrix, Rows, Vector, ratio
+from krylov_pls.methods.contract import Method, Path, Shape, Traits
+from krylov_pls.methods.kernel_pls import KERNEL_OPTIONS, KernelPLS
+from krylov_pls.methods.linear import ScorePath
+from krylov_pls.model import Link, Model
+from krylov_pls.ranges import Range
+from krylov_pls.recipe import Options, OptionValue, Recipe
+
+_LEAST_SCATTER = 1e-10  # of the total, so that classes with no spread still give finite odds
+
+
+@dataclass(frozen=True)
+class Softmax(Link):
+    tag = "softmax"
+    per_target = True
+
+    def apply(self, linear: Matrix) -> Matrix:
+        odds = np.exp(linear - linear.max(axis=1, keepdims=True))
+        probabilities: Matrix = odds / odds.sum(axis=1, keepdims=True)
+        return probabilities
+
+
+class PLSDA(Method):
+    traits = Traits(
+        {"orthonormalize": Range(bool, False), **KERNEL_OPTIONS},
+        targets="labels",
+        takes_algorithm=True,
+        takes_sparse=True,
+    )
+
+    @classmethod
+    def options(cls, given: Options) -> Mapping[str, Range]:
+        kernel = KernelPLS.options(given) if given.keys() & KERNEL_OPTIONS.keys() else {}
+        return {"orthonormalize": cls.traits.options["orthonormalize"], **kernel}
+
+    def values(self, option: str) -> Sequence[OptionValue]:
+        return KernelPLS(self.recipe, self.block, self.order).values(option)
+
+    def fit(self, candidate: Recipe) -> Path:
+        indicators = self.block.y
+        # Indicators are orthogonal already, so Y(Y'Y)^−½ only divides each by its length.
+        lengths = np.sqrt(indicators.sum(axis=0)) ** candidate.options["orthonormalize"]
+        block = replace(self.block, y=ratio(indicators, lengths))
+        path = KernelPLS(candidate, block, self.order).fit(candidate)
+        path = replace(path, increments=path.increments * lengths, y_mean=path.y_mean * lengths)
+        return _DiscriminantPath(path, indicators)
+
+    @classmethod
+    def check(cls, recipe: Recipe, shape: Shape) -> None:
+        KernelPLS.check(recipe, shape)
+
+    @classmethod
+    def workspace(cls, recipe: Recipe, shape: Shape) -> int:
+        return KernelPLS.workspace(recipe, shape)
+
+
+class _DiscriminantPath(Path):
+    def __init__(self, path: ScorePath, indicators: Matrix) -> None:
+        self.order = path.order
+        self._path = path
+        counts = indicators.sum(axis=0)
+        self._means = ratio(path.training_scores.T @ indicators, counts)
+        within = path.training_scores - indicators @ self._means.T
+        scatter = within.T @ within + _LEAST_SCATTER * np.eye(path.order)
+        self._covariance = scatter / max(len(indicators) - len(counts), 1)
+        self._priors = np.log(np.maximum(counts / len(indicators), 1e-300))
+
+    def predict(self, x: Rows, orders: Sequence[int]) -> Matrix:
+        return self._path.predict(x, orders)
+
+    def classify(self, x: Rows, orders: Sequence[int]) -> Indices:
+        scores = self._path.scores(x)
+        rules = map(self._discriminants, orders)
+        return np.column_stack([(scores[:, : len(a)] @ a + b).argmax(axis=1) for a, b in rules])
+
+    def model(self, order: int) -> Model:
+        model = self._path.regression(*self._discriminants(order))
+        latent = model.latent and replace(model.latent, increments=None)
+        return replace(model, link=Softmax(), latent=latent)
+
+    def _discriminants(self, order: int) -> tuple[Matrix, Vector]:
+        means = self._means[:order]
+        slopes = np.linalg.solve(self._covariance[:order, :order], means)
+        return slopes, self._priors - np.sum(means * slopes, axis=0) / 2

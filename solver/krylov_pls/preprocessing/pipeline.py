@@ -1,0 +1,108 @@
+"""Steps in order: filling in their numbers, fitting them, and applying them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from krylov_pls.arrays import Indices, Mask, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.errors import InputError
+from krylov_pls.preprocessing import KINDS
+from krylov_pls.preprocessing.contract import Grid, Transform
+from krylov_pls.ranges import require_word
+from krylov_pls.recipe import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    steps: tuple[Transform, ...]
+    grid: Grid  # of the results
+
+    def apply(self, x: Rows, rows: Indices | None = None) -> tuple[Rows, dict[int, str]]:
+        """These rows of x, or all, and the cause for each that failed and so is meaningless."""
+        if not self.steps:
+            return x if rows is None else x[rows], {}
+        causes: dict[int, str] = {}
+        count = x.shape[0] if rows is None else len(rows)
+        out = None
+        for at, block in self._blocks(x, rows, causes):
+            if block.shape[0] == count:
+                return block, causes
+            out = np.empty((count, block.shape[1])) if out is None else out
+            out[at] = block
+        return out, causes
+
+    def mean(self, x: Rows, rows: Indices | None) -> Vector:
+        total = sum(block.sum(axis=0) for _, block in self._blocks(x, rows, {}))
+        return np.asarray(total) / (x.shape[0] if rows is None else len(rows))
+
+    def used(self) -> Mask:
+        """The variables of a raw spectrum that reach the model."""
+        used = np.ones(self.grid.n_variables, dtype=bool)
+        for step in reversed(self.steps):
+            used = step.needs(used)
+        return used
+
+    def _blocks(
+        self, x: Rows, rows: Indices | None, causes: dict[int, str]
+    ) -> Iterator[tuple[slice, Rows]]:
+        """A block at a time through all the steps, so that no step copies all of X."""
+        count = x.shape[0] if rows is None else len(rows)
+        for at in [slice(0, count)] if is_sparse(x) else row_blocks(count, x.shape[1]):
+            block = x[at if rows is None else rows[at]]
+            for step in self.steps:
+                with np.errstate(all="ignore"):
+                    block = step.apply(block)
+                    sums = block.sum(axis=1)
+                if not np.isfinite(sums).all():
+                    failed = np.flatnonzero(~np.isfinite(sums))
+                    for row in failed.tolist():
+                        causes.setdefault(at.start + row, step.cause)
+                    if not is_sparse(block):
+                        block[failed] = 0
+            yield at, block
+
+
+def fit_pipeline(
+    steps: Sequence[Step], grid: Grid, x: Rows, rows: Indices | None = None, first: int = 0
+) -> Pipeline:
+    """Fit each step from `first` on these rows, or all, as the steps before it leave them."""
+    pipeline = Pipeline((), grid)
+    for index, step in enumerate(steps[first:], first):
+        try:
+            fitted = KINDS[step.kind].fit(step, pipeline.grid, partial(pipeline.mean, x, rows))
+        except InputError as error:
+            message = f"Preprocessing step {index + 1} ({step.kind}): {error.message}"
+            raise InputError(error.code, message, f"preprocessing[{index}]") from None
+        pipeline = Pipeline((*pipeline.steps, fitted), fitted.grid(pipeline.grid))
+    return pipeline
+
+
+def learns(steps: Sequence[Step]) -> bool:
+    return any(KINDS[step.kind].learns for step in steps)
+
+
+def complete(step: Step, location: str, signal_unit: str | None, sparse: bool) -> Step:
+    """The step with its defaults filled in, once its numbers have been checked."""
+    kind = KINDS[require_word(step.kind, KINDS, f"{location}.kind")]
+    if sparse and not kind.keeps_sparse:
+        kept = " and ".join(name for name, other in KINDS.items() if other.keeps_sparse)
+        raise InputError(
+            "would_densify",
+            f"{step.kind} would make the sparse spectra dense; only {kept} keep them sparse. "
+            "Leave it out, or send the spectra as x.",
+            location,
+        )
+    if step.kind == "absorbance" and step.percent is None:
+        step = replace(step, percent=(signal_unit or "").startswith("percent"))
+    filled: dict[str, Any] = {}
+    for name in (field.name for field in fields(step)[1:]):
+        value, where = getattr(step, name), f"{location}.{name}"
+        if name in kind.numbers:
+            allowed = kind.numbers[name]
+            filled[name] = allowed.require(allowed.default if value is None else value, where)
+        elif value is not None and (step.kind, name) != ("select", "bands"):
+            raise InputError("unused_option", f"{step.kind} has no {name}. Leave it out.", where)
+    return replace(step, **filled)

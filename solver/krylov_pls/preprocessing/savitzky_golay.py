@@ -1,0 +1,78 @@
+"""Savitzky–Golay smoothing and derivatives, equal to SciPy's filter with mode="interp"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import legendre
+
+from krylov_pls.arrays import Mask, Matrix
+from krylov_pls.errors import InputError
+from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform, runs
+from krylov_pls.ranges import Range
+from krylov_pls.recipe import Step
+
+
+@dataclass(frozen=True, eq=False)
+class SavitzkyGolay(Transform):
+    tag = "savitzky_golay"
+
+    weights: Matrix  # row i gives the result at point i of a window; the ends use the outer rows
+    derivative: int
+    breaks: tuple[int, ...]
+
+    def apply(self, x: Matrix) -> Matrix:
+        window = len(self.weights)
+        half, out = window // 2, np.empty(x.shape)
+        if self.derivative:
+            x = x - x[:, :1]  # so that a flat spectrum gives exact zeros, and stays flat
+        for run in runs(self.breaks, x.shape[1]):
+            part, result = x[:, run], out[:, run]
+            windows = sliding_window_view(part, window, axis=1)
+            inner = half + windows.shape[1]
+            result[:, :half] = part[:, :window] @ self.weights[:half].T
+            result[:, half:inner] = np.einsum("ijk,k->ij", windows, self.weights[half])
+            result[:, inner:] = part[:, -window:] @ self.weights[half + 1 :].T
+        return out
+
+    def needs(self, used: Mask) -> Mask:
+        window, needed = len(self.weights), np.zeros(len(used), dtype=bool)
+        for run in runs(self.breaks, len(used)):
+            starts = np.flatnonzero(used[run]) - window // 2 + run.start
+            needed[np.clip(starts, run.start, run.stop - window)[:, None] + np.arange(window)] = (
+                True
+            )
+        return needed
+
+
+def _fit(step: Step, grid: Grid, mean: Mean) -> SavitzkyGolay:
+    window, degree, derivative = step.window or 0, step.degree or 0, step.derivative or 0
+    shortest = min(run.stop - run.start for run in runs(grid.breaks, grid.n_variables))
+    if window > shortest:
+        what = "the shortest selected band" if grid.breaks else "the spectrum"
+        raise InputError(
+            "window_too_long",
+            f"The window has {window} points, but {what} has only {shortest}. Shorten the window.",
+        )
+    if window % 2 == 0 or not derivative <= degree < window:
+        raise InputError(
+            "invalid_window",
+            f"A window of {window}, degree {degree} and derivative {derivative} do not go together. "
+            "The window must be odd and larger than the degree, and the derivative at most the "
+            "degree.",
+        )
+    points = np.linspace(-1, 1, window)
+    fitted = np.linalg.pinv(legendre.legvander(points, degree))
+    slopes = legendre.legder(fitted, derivative, scl=2 / (window - 1))
+    weights = legendre.legvander(points, degree - derivative) @ slopes
+    return SavitzkyGolay(weights, derivative, grid.breaks)
+
+
+SAVITZKY_GOLAY = Kind(
+    _fit,
+    {
+        "window": Range(int, 15, low=3, high=1001),
+        "degree": Range(int, 2, high=10),
+        "derivative": Range(int, 0, high=10),
+    },
+)

@@ -1,0 +1,139 @@
+"""Moving a calibration to another instrument."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from krylov_pls.arrays import Matrix, Vector, ratio
+from krylov_pls.calibration import Calibration
+from krylov_pls.diagnostics.limits import limits_of
+from krylov_pls.diagnostics.verdict import Trust
+from krylov_pls.errors import InputError, Notice
+from krylov_pls.prediction import Prediction
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.progress import OnProgress, Progress
+from krylov_pls.samples import Samples, Spectra
+from krylov_pls.transfers.piecewise import choose_mapping
+from krylov_pls.transfers.slope_bias import fit_line
+from krylov_pls.transfers.standards import Standards, standards_of
+
+_ENOUGH_TO_CHECK = 20
+_OF_ONE_TRANSFER = ("transferred", "limits_not_checked", "limits_widened", "standards_left_out")
+
+
+def check_transfer(
+    calibration: Calibration, kind: str, samples: Samples, source: Samples | None = None
+) -> None:
+    """Raise what `transfer` would, without running it."""
+    standards_of(calibration, kind, samples, source)
+
+
+def transfer(
+    calibration: Calibration,
+    kind: str,
+    samples: Samples,
+    source: Samples | None = None,
+    on_progress: OnProgress | None = None,
+) -> Calibration:
+    """A calibration for the instrument that measured `samples`.
+
+    "piecewise" maps its spectra onto those of `source`, the same samples on the model's own
+    instrument. "slope_bias" corrects the values by the samples' reference values.
+    """
+    progress = Progress(on_progress).part(0, 1, "transferring")
+    standards = standards_of(calibration, kind, samples, source)
+    model, mappings = calibration._model, standards.regridding
+    own = _own_errors(calibration)
+    if kind == "piecewise":
+        mapping, held_out, added = _piecewise(calibration, standards, progress)
+        mappings, errors = (*mappings, mapping), np.hypot(own, added)
+        how = f"with a window of {mapping.indices.shape[1]}"
+    else:
+        held_out = calibration.predict(Spectra(standards.x))
+        pairs = zip(held_out.values.T, standards.wanted.T, strict=True)
+        lines = [fit_line(predicted, y, standards.folds) for predicted, y in pairs]
+        slopes, biases, misses = map(np.array, zip(*lines, strict=True))
+        model, errors = model.corrected(slopes, biases), np.sqrt(np.mean(misses**2, axis=1))
+        how = f"with the slope {_figures(slopes)} and the bias {_figures(biases)}"
+    trust = _trust(calibration, held_out, np.maximum(ratio(errors, own, 1.0), 1))
+    count = len(standards.folds)
+    expected = "" if calibration.classes else f" Expect an error of about {_figures(errors)} there."
+    message = (
+        f"Transferred by {kind} on {count} standards, {how}.{expected} The metrics and the "
+        "validation are still those of the first instrument."
+    )
+    warnings = (
+        *(notice for notice in calibration.warnings if notice.code not in _OF_ONE_TRANSFER),
+        *standards.warnings,
+        Notice("transferred", message),
+        *_doubts(calibration._trust, trust, count),
+    )
+    progress.part(1, 1, "done")
+    return replace(
+        calibration,
+        summary=replace(calibration.summary, n_variables=standards.layout.n_variables),
+        warnings=warnings,
+        layout=standards.layout,
+        transfers=(*calibration.transfers, kind),
+        _pipeline=replace(calibration._pipeline, steps=(*mappings, *calibration._pipeline.steps)),
+        _model=model,
+        _trust=trust,
+    )
+
+
+def _piecewise(
+    parent: Calibration, standards: Standards, progress: Progress
+) -> tuple[Mapping, Prediction, Vector]:
+    """The mapping, the held-out standards' predictions, and the error that mapping adds."""
+    wanted = parent.predict(Spectra(standards.wanted)).values
+    spread = parent.training.references.std(axis=0)
+
+    def added(spectra: Matrix) -> Vector:
+        return np.sqrt(np.mean((parent.predict(Spectra(spectra)).values - wanted) ** 2, axis=0))
+
+    def error(spectra: Matrix) -> float:
+        return float(np.nan_to_num(np.mean(added(spectra) / spread), nan=np.inf))
+
+    mapping, spectra = choose_mapping(
+        standards.x, standards.wanted, standards.folds, error, progress
+    )
+    if not np.isfinite(added(spectra)).all():
+        message = "No mapping gives spectra that the model can handle. Check the standards' ids."
+        raise InputError("invalid_transfer", message, "dataset_id")
+    return mapping, parent.predict(Spectra(spectra)), added(spectra)
+
+
+def _own_errors(parent: Calibration) -> Vector:
+    return np.array([m.rmsec if m.rmsecv is None else m.rmsecv for m in parent.summary.metrics])
+
+
+def _trust(parent: Calibration, held_out: Prediction, growth: Vector) -> Trust:
+    """Limits that hold the held-out standards too, and intervals that grow with the error."""
+    trust = parent._trust
+    limits = trust.limits
+    if limits is not None and held_out.t2 is not None and held_out.q is not None:
+        limits = limits.widened(limits_of(held_out.t2, held_out.q, 0))
+    errors = None if trust.errors is None else trust.errors * growth
+    return replace(trust, limits=limits, errors=errors, margin=trust.margin * growth)
+
+
+def _doubts(before: Trust, after: Trust, count: int) -> list[Notice]:
+    doubts = []
+    if count < _ENOUGH_TO_CHECK:
+        message = (
+            f"{count} standards are too few to check the limits and intervals on the new "
+            f"instrument. Evaluate the model there, or transfer with {_ENOUGH_TO_CHECK} or more."
+        )
+        doubts.append(Notice("limits_not_checked", message))
+    if before.limits and after.limits and after.limits.q_outlier > 2 * before.limits.q_outlier:
+        message = (
+            f"The new instrument's spectra fit the model less well, so the Q limit for an outlier "
+            f"rose from {before.limits.q_outlier:.3g} to {after.limits.q_outlier:.3g}, and small "
+            "faults will go unseen."
+        )
+        doubts.append(Notice("limits_widened", message))
+    return doubts
+
+
+def _figures(values: Vector) -> str:
+    return ", ".join(f"{value:.4g}" for value in values[:8])

@@ -1,0 +1,1 @@
+"""Folds, cross-validation, and choosing what a recipe left out."""

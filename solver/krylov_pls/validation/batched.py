@@ -1,0 +1,59 @@
+"""Cross-validation of plain PLS1 with all folds at once, and without a copy of X for any."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse
+from krylov_pls.basis.folds import FoldBases, fold_bases
+from krylov_pls.basis.operator import Standardized
+from krylov_pls.basis.problem import rounding, scaling, standardize
+from krylov_pls.recipe import Recipe
+
+_BATCH_VALUES = 1 << 20  # of the bases held at once, unless a quarter of X is more
+
+
+def suits(recipe: Recipe, n_targets: int) -> bool:
+    plain = recipe.method == "pls" and not recipe.penalties
+    return plain and n_targets == 1 and recipe.algorithm in (None, "bidiag2")
+
+
+class Batches:
+    """The folds of one data set. `train` has a row for each fold."""
+
+    def __init__(self, x: Rows, y: Matrix, train: Mask, center: bool, scale: bool) -> None:
+        self._x, self._y, self._train, self._center, self._scale = x, y, train, center, scale
+        self._problem = standardize(x, y, center)
+
+    def bases(
+        self, order: int, weights: Matrix | None = None, rotate: bool = False
+    ) -> Iterator[FoldBases]:
+        """The folds in turn, many at a time. `weights` multiplies each fold's columns.
+
+        With `rotate`, X may be turned to n x n first. That keeps the scores and predictions,
+        though not the weights, and is only valid while the columns are not rescaled.
+        """
+        x, of_x = self._problem.x, self._problem.x_scaling
+        (n, p), count = x.shape, len(self._train)
+        plain = weights is None and not self._scale and not is_sparse(x.x)
+        if rotate and plain and p > n and count * order > 2 * n:
+            x = Standardized(np.linalg.qr(x.dense().T, mode="r").T, x.noise)
+        held = max(_BATCH_VALUES, x.x.size // 4)
+        size = max(1, held // (max(order, 1) * (n + 2 * x.shape[1])))
+        for folds in np.array_split(np.arange(count), -(-count // size)):
+            train, factors, noise = self._train[folds], None, np.asarray(x.noise)
+            if self._scale:
+                rows = map(np.flatnonzero, train)
+                factors = np.array([scaling(self._x, self._center, True, r).factor for r in rows])
+                noise = rounding(factors**2 @ of_x.squares, n * factors**2 @ of_x.mean**2)
+            if weights is not None:
+                factors = weights[folds] if factors is None else factors * weights[folds]
+            yield fold_bases(x, self._y[:, 0], train, order, self._center, factors, noise)
+
+    def predictions(self, order: int) -> tuple[Matrix, int]:
+        """Each sample's held-out prediction at every order from 0, and the highest one reached."""
+        predicted, reached = np.empty((len(self._y), order + 1)), 0
+        for bases in self.bases(order, rotate=True):
+            rows, values = bases.held_out()
+            predicted[rows], reached = values, max(reached, int(bases.orders.max()))
+        return predicted, reached

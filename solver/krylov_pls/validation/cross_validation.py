@@ -1,0 +1,119 @@
+"""Running the folds: once for the errors of all candidates, and once in full for the chosen one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from krylov_pls.arrays import Indices, Mask, Matrix, Rows, Vector
+from krylov_pls.basis.problem import scaling
+from krylov_pls.methods import METHODS
+from krylov_pls.methods.contract import Path
+from krylov_pls.methods.linear import score_path
+from krylov_pls.progress import Progress
+from krylov_pls.recipe import Recipe
+from krylov_pls.validation import batched
+from krylov_pls.validation.data import Data
+from krylov_pls.validation.errors import Tally
+
+
+@dataclass(frozen=True, eq=False)
+class OutOfFold:
+    """What each sample gets from a model that never saw it."""
+
+    tally: Tally  # at every order from 0
+    predicted: Matrix
+    t2: Vector | None
+    q: Vector | None
+    variances: Matrix  # the jackknife's, of the coefficients
+    lowest_order: int  # that any fold supported
+
+
+def training_masks(folds: Indices) -> Mask:
+    return np.not_equal(folds, np.arange(folds.max() + 1)[:, None])
+
+
+class CrossValidator:
+    def __init__(self, data: Data, folds: Indices, classes: Indices | None) -> None:
+        self._data, self._folds, self._classes = data, folds, classes
+        self._count = int(folds.max()) + 1
+
+    def errors(
+        self, candidates: Sequence[Recipe], orders: Sequence[int], progress: Progress
+    ) -> list[Tally]:
+        y, first = self._data.y, candidates[0]
+        tallies = [Tally(orders, y, self._classes) for _ in candidates]
+        if self._batched(first):
+            predicted, reached = self._batches(first, self._data.whole().x).predictions(orders[-1])
+            tallies[0].add(np.arange(len(y)), predicted[:, list(orders), None], None, reached)
+            return tallies
+        paths = self._paths(candidates, orders[-1])
+        for done, (index, rows, x, path) in enumerate(paths):
+            _count(tallies[index], rows, x, path)
+            progress((done + 1) / (self._count * len(candidates)))
+        return tallies
+
+    def out_of_fold(
+        self, recipe: Recipe, order: int, highest: int, progress: Progress
+    ) -> OutOfFold:
+        y = self._data.y
+        tally = Tally(range(highest + 1), y, self._classes)
+        predicted, distances = np.empty(y.shape), np.full((2, len(y)), np.nan)
+        lowest, mean, squares = order, np.zeros(()), np.zeros(())
+        for done, (_, rows, x, path) in enumerate(self._paths([recipe], highest), 1):
+            _count(tally, rows, x, path)
+            lowest = min(lowest, path.order)
+            model = path.model(min(order, path.order))
+            with np.errstate(over="ignore", invalid="ignore"):
+                predicted[rows] = np.clip(np.nan_to_num(model.predict(x)), -1e100, 1e100)
+                if model.latent is not None:
+                    distances[:, rows] = np.minimum(model.latent.projection.distances(x), 1e150)
+            if model.features is None and model.link is None:
+                step = model.coefficients - mean
+                mean = mean + step / done
+                squares = squares + step * (model.coefficients - mean)
+            progress(done / self._count)
+        t2, q = (None, None) if np.isnan(distances).any() else distances
+        return OutOfFold(tally, predicted, t2, q, squares * (1 - 1 / self._count), lowest)
+
+    def _batched(self, recipe: Recipe) -> bool:
+        small = self._count * len(self._folds) <= 1 << 26  # the masks have that many entries
+        return small and batched.suits(recipe, self._data.y.shape[1]) and not self._data.learns
+
+    def _batches(self, recipe: Recipe, x: Rows) -> batched.Batches:
+        train = training_masks(self._folds)
+        return batched.Batches(x, self._data.y, train, recipe.center, recipe.scale)
+
+    def _paths(
+        self, candidates: Sequence[Recipe], order: int
+    ) -> Iterator[tuple[int, Indices, Rows, Path]]:
+        """For each fold and candidate: its index, the held-out rows, their spectra, and the fit."""
+        if self._batched(candidates[0]):
+            yield from self._batched_paths(candidates[0], order)
+            return
+        for fold in range(self._count):
+            rows = np.flatnonzero(self._folds == fold)
+            split = self._data.split(np.flatnonzero(self._folds != fold), rows)
+            method = METHODS[candidates[0].method](candidates[0], split.train, order)
+            for index, candidate in enumerate(candidates):
+                # Every solver finds the same optimum, so the folds use the fastest.
+                yield index, rows, split.held_out, method.fit(replace(candidate, solver=None))
+            del split, method  # or two folds' copies of X would be in memory at once
+
+    def _batched_paths(
+        self, recipe: Recipe, order: int
+    ) -> Iterator[tuple[int, Indices, Rows, Path]]:
+        x, y = self._data.whole().x, self._data.y
+        for bases in self._batches(recipe, x).bases(order):
+            for fold, mask in enumerate(bases.train):
+                train, rows = np.flatnonzero(mask), np.flatnonzero(~mask)
+                of_x = scaling(x, recipe.center, recipe.scale, train)
+                of_y = scaling(y, recipe.center, False, train)
+                yield 0, rows, x[rows], score_path(bases.basis(fold), of_x, of_y)
+
+
+def _count(tally: Tally, rows: Indices, x: Rows, path: Path) -> None:
+    """A fold that ran out of rank answers for the higher orders with its last one."""
+    orders = [min(order, path.order) for order in tally.orders]
+    with np.errstate(over="ignore", invalid="ignore"):
+        tally.add(rows, path.predict(x, orders), path.classify(x, orders), path.order)
