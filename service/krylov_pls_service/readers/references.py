@@ -31,6 +31,9 @@ def _loose(name: str) -> str:
     return whole[1] if whole else name
 
 
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, fold, _loose)
+
+
 def join_references(source: Source, roster: Roster) -> None:
     """Add the table's targets, labels and groups to the roster."""
     known = {_loose(name) for name in {*chain(*chain(*roster.aliases))}} - {""}
@@ -116,7 +119,7 @@ def _best_key(
 def _match(roster: Roster, cells: Sequence[str], tiers: int = len(Aliases._fields)) -> list[int]:
     """Each spectrum's row, or -1. A looser match never takes a row from a closer one."""
     rows = [-1] * len(roster.ids)
-    for tier, spell in product(range(tiers), (str, fold, _loose)):
+    for tier, spell in product(range(tiers), _SPELLINGS):
         if min(rows) >= 0:
             break
         used = {cells[row] for row in rows if row >= 0}

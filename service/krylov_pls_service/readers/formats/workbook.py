@@ -1,10 +1,11 @@
 """Workbooks: xlsx, xlsm, xlsb, xls and ods.
 
 calamine allocates the whole rectangle between a sheet's first and last cell, and aborts the
-process when it cannot. A file of 2 kB can ask for 500 GB, so calamine runs in a child process
+process when it cannot. A file of 2 kB can ask for gigabytes, so calamine runs in a child process
 whose memory is limited.
 """
 
+import re
 import shutil
 import subprocess
 import sys
@@ -105,7 +106,7 @@ def _convert(source: Source, copy: Path, cells: BinaryIO) -> None:
             return
         if b"PasswordError" in child.stderr:
             raise source.error("unknown_format", "it has a password. Save it without one.")
-        out_of_memory = b"memory allocation" in child.stderr or b"MemoryError" in child.stderr
+        out_of_memory = re.search(rb"memory allocation|MemoryError|limit exceeded", child.stderr)
         if child.returncode != workbook_child.TOO_LARGE and not out_of_memory:
             raise source.damaged("it cannot be opened as a workbook")
     raise source.too_large()

@@ -72,6 +72,11 @@ def is_note(row: Row) -> bool:
     return not any(cell and (is_number(cell) or is_missing(cell)) for cell in cells)
 
 
+def is_units(row: Row) -> bool:
+    """Whether a row just under the header could hold units, with a dash where there is none."""
+    return is_note(row._replace(cells=[cell for cell in row.cells if cell.strip() != "-"]))
+
+
 def skip(source: Source, row: Row) -> None:
     start = listing([clean(cell) for cell in row.filled()[:1]])
     source.warn("rows_skipped", f"the row that starts with {start} was not read.", row.line)

@@ -53,7 +53,7 @@ class Captions:
             top = full.index(True) if any(full) else len(full)
             if width > 4 or not any(map(units.names_axis, corners)):
                 return top
-        if width > 2 or len(self.rows) < 5:
+        if width > 2 or (len(self.rows) < 5 and not any(map(units.names_axis, corners))):
             for at, corner in enumerate(corners):
                 if headings.names_id(corner) and len(self.rows[at].cells) == width:
                     return at
@@ -123,14 +123,15 @@ def pair_columns(
 ) -> dict[int | None, list[int]]:
     """The columns of the spectra, by the column of their axis."""
     rows = sample[:50]
-    used = [
-        column
-        for column in range(0 if first is None else first + 1, width)
-        if captions.words(column) or any(row.cell(column) for row in sample)
-    ]
+    last = first == width - 1  # else what stands before the axis only numbers the points
+    beside = [at for at in range(width) if first is None or at > first or (last and at < first)]
+    used = [at for at in beside if any(is_number(row.cell(at)) for row in sample)]
+    blank = sorted(set(beside) - set(used))
+    if unused := list(filter(None, map(captions.words, blank))):
+        table.source.warn("columns_ignored", f"the columns {listing(unused)} hold no numbers.")
     series: dict[int | None, list[int]] = {first: []}
     if first is None:
-        series[None] = [column for column in used if any(is_number(r.cell(column)) for r in rows)]
+        series[None] = used
     else:
         axis, paired = first, _is_paired(rows, [first, *used])
         for index, column in enumerate(used):

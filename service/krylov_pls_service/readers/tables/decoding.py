@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from krylov_pls.errors import listing
 from krylov_pls_service.readers.source import Source
+from krylov_pls_service.readers.tables.code_pages import guess_code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,10 +44,11 @@ def head_text(source: Source) -> str:
 
 def text_lines(source: Source) -> Iterator[str]:
     """Lines that end in "\\n", but for the last. Stray bytes in UTF-8 are read as Windows-1252."""
-    encoding, errors = _unicode_form(source), "replace"
-    if encoding is None and source.context.hints.encoding and not _is_utf8(source):
-        encoding = source.context.hints.encoding
-    elif encoding in (None, "utf-8-sig"):
+    encoding = _unicode_form(source) or _code_page(source) or "utf-8"
+    errors = "replace"
+    if encoding in ("utf-8", "utf-8-sig") or (
+        encoding == "cp1252" and not source.context.hints.encoding
+    ):
         encoding, errors = "utf-8-sig", _WESTERN
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
     rest = ""
@@ -67,10 +69,10 @@ def doubt_encoding(source: Source, names: Iterable[str]) -> None:
     if source.sheet is not None or source.context.hints.encoding:
         return
     doubtful = [name for name in names if not name.isascii()]
-    if doubtful and not _unicode_form(source) and not _is_utf8(source):
+    if doubtful and not _unicode_form(source) and (guess := _code_page(source)):
         source.warn(
             "encoding_assumed",
-            f"it is not UTF-8, so it was read as Windows-1252. If {listing(doubtful, 3)} is "
+            f"it is not UTF-8, so it was read as {guess}. If {listing(doubtful, 3)} is "
             "misspelt, name its code page with encoding, such as cp1251, cp932 or gbk.",
         )
 
@@ -96,11 +98,12 @@ def _chunks(source: Source) -> Iterator[bytes]:
         yield chunk
 
 
-def _is_utf8(source: Source) -> bool:
+def _code_page(source: Source) -> str | None:
+    """None for UTF-8, else the encoding that the hint names or the first odd bytes suggest."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for chunk in _chunks(source):
+    for chunk in _chunks(source):
+        try:
             decoder.decode(chunk, final=not chunk)
-    except UnicodeDecodeError:
-        return False
-    return True
+        except UnicodeDecodeError:
+            return source.context.hints.encoding or guess_code_page(chunk)
+    return None

@@ -8,6 +8,7 @@ import numpy as np
 
 from krylov_pls.arrays import Vector
 from krylov_pls.errors import listing
+from krylov_pls_service.readers import units
 from krylov_pls_service.readers.batch import Findings
 from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables import headings
@@ -17,6 +18,7 @@ from krylov_pls_service.readers.tables.numbers import Notation, is_missing, is_n
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|summe|mean|average|avg|median|mittelwert|std\.? ?dev\.?|sd|min|max"
 )
+_DATE = re.compile(r"date|datum|timestamp", re.IGNORECASE)
 _BOUND = re.compile(r"[<>≤≥~]=? ?([\d.,]+|lo[dq])|#[A-Z/0]+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
 
 
@@ -93,6 +95,8 @@ def id_candidates(source: Source, fields: Sequence[Field]) -> list[Field]:
     texts = [each for each in free if not each.is_numeric or (each is free[0] and each.is_codes)]
     called = [field for field in free if headings.names_id(field.name)]
     numbered = [field for field in free if headings.names_row_number(field.name)]
+    # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
+    numbered += [field for field in free[:1] if units.names_axis(field.name)]
     ranked = [field for field in called if field in texts] + called + texts + numbered
     return list(dict.fromkeys(ranked))
 
@@ -134,7 +138,7 @@ def _targets(source: Source, fields: Sequence[Field], rest: list[Field]) -> list
     unused = []
     for field in rest:
         counts_rows = headings.names_id(field.name) or headings.names_row_number(field.name)
-        if field.is_numeric and not counts_rows:
+        if field.is_numeric and not counts_rows and not _DATE.fullmatch(field.name):
             if targets.setdefault(field.name, field) is not field:
                 raise source.error(
                     "duplicate_name", f"two columns are named {listing([field.name])}. Rename one."

@@ -19,6 +19,7 @@ _POSITION = re.compile(
     r"(?P<number>-?\d[\d.,]*?(?:e[-+]?\d+)?)"
     r"(?:[ ._]?[(\[]?(?P<unit>nm|[uμ]m|cm\^?[-−._]?1|1/cm)[)\].]?)?"
 )
+_SURE_PREFIXES = ("x", "nm", "wl", "wn", "wvl", "wavelength", "wavenumber")
 _NUMBERED = r"(id|name|no|nr|num|number|nummer|code|#)"
 _ID = re.compile(
     rf"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon)s?{_NUMBERED}?"
@@ -62,7 +63,7 @@ def bare_position(cell: str) -> str:
     if is_number(cell):
         return cell
     match = _POSITION.fullmatch(fold(cell)) if len(cell) < 40 else None
-    marked = match and (match["unit"] or match["prefix"] == "x")
+    marked = match and (match["unit"] or match["prefix"] in _SURE_PREFIXES)
     return match["number"] if match and marked and is_number(match["number"]) else ""
 
 
@@ -93,7 +94,7 @@ def find_positions(cells: Sequence[str], hinted: set[str]) -> Positions:
         own = {at: rough(number) for at, (start, number, _) in found.items() if start == prefix}
         values = np.array(list(own.values()))
         numbered = is_counter(values) or (values.min() <= 2 and not (values % 1).any())
-        if numbered or count < max(2 if prefix == "x" else 10, len(found) / 2):
+        if numbered or count < max(2 if prefix in _SURE_PREFIXES else 10, len(found) / 2):
             found = {at: parts for at, parts in found.items() if at not in own}
     words = {f"{prefix} {unit}" for prefix, _, unit in found.values()}
     return Positions(list(found), [parts[1] for parts in found.values()], " ".join(sorted(words)))

@@ -1,5 +1,6 @@
 """A table with a spectrum in each row."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -14,10 +15,13 @@ from krylov_pls_service.readers.tables import body, headings, shapes
 from krylov_pls_service.readers.tables.decoding import clean, doubt_encoding
 from krylov_pls_service.readers.tables.fields import Field, find_findings, id_candidates, named
 from krylov_pls_service.readers.tables.layout import InRows
-from krylov_pls_service.readers.tables.numbers import find_notation, rough
+from krylov_pls_service.readers.tables.numbers import find_notation, is_missing, is_number, rough
 from krylov_pls_service.readers.tables.preamble import read_preamble
 from krylov_pls_service.readers.tables.table import Row, Table
 from krylov_pls_service.readers.tables.values import Values
+
+
+_NO_NAME = re.compile(r"#[A-Z/0]+[!?]|-?inf(inity)?", re.IGNORECASE)
 
 
 def read_rows(table: Table, layout: InRows) -> Batch:
@@ -33,11 +37,15 @@ def read_rows(table: Table, layout: InRows) -> Batch:
     if header is not None and layout.has_axis:
         positions = headings.find_positions(names, headings.hinted_names(source.context))
         columns, axis = positions.columns, _axis(table, positions, header.line)
+        _refuse_lost_position(source, names, sample, columns, axis, header.line)
         words = " ".join([positions.words, *filter(units.names_axis, names[: columns[0]])])
     elif header is not None:
         columns, variable_names = _named_variables(source, names, sample)
     else:
         columns = _unnamed_variables(names, sample)
+        source.warn(
+            "no_header", "no header was found, so this line is a spectrum too.", sample[0].line
+        )
     if not columns:
         raise source.error("no_spectra", "none of its columns is left to be the spectrum.")
     source.check_variables(len(columns))
@@ -48,7 +56,8 @@ def read_rows(table: Table, layout: InRows) -> Batch:
     )
     texts: dict[int, list[str]] = {at: [] for at in sorted(set(range(len(names))) - set(columns))}
     for row in body.sample_rows(table, layout.start, names):
-        if body.is_note(row) and (not values.lines or len(row.cells) <= max(columns[0], 2)):
+        is_remark = len(row.cells) <= max(columns[0], 2) and body.is_note(row)
+        if is_remark or (not values.lines and body.is_units(row)):
             body.skip(source, row)
             continue
         if row.width < len(names):
@@ -86,8 +95,37 @@ def _axis(table: Table, positions: headings.Positions, line: int) -> Vector:
     return np.array([notation.value(number, line, f"{at + 1}") for number, at in numbers])
 
 
+def _refuse_lost_position(
+    source: Source, names: list[str], sample: list[Row], columns: list[int], axis: Vector, line: int
+) -> None:
+    """A damaged heading would turn one column of the spectrum into a target."""
+    if len(axis) < 3:
+        return
+    step = np.median(np.abs(np.diff(axis)))
+    gaps = np.flatnonzero((np.diff(columns) == 2) & (np.abs(np.diff(axis)) > 1.5 * step))
+    suspects = [columns[at] + 1 for at in gaps if abs(axis[at + 1] - axis[at]) < 2.5 * step]
+    for at, position in (
+        (columns[0] - 1, 2 * axis[0] - axis[1]),
+        (columns[-1] + 1, 2 * axis[-1] - axis[-2]),
+    ):
+        name = names[at] if 0 < at < len(names) else "name"
+        in_name = abs(position) >= 100 and f"{position:g}" in name
+        if is_missing(name) or _NO_NAME.fullmatch(name) or in_name:
+            suspects.append(at)
+    hinted = headings.hinted_names(source.context)
+    for at in suspects:
+        has_numbers = any(is_number(row.cell(at)) for row in sample[:5])
+        if has_numbers and any(names[:at]) and not headings.is_hinted(names[at], hinted):
+            raise source.error(
+                "invalid_axis",
+                f"column {at + 1} seems to be part of the spectrum, but its heading is "
+                f"{listing([names[at]])}. Give it its position, or a name in target_names.",
+                line,
+            )
+
+
 def _head_fields(names: Sequence[str], sample: list[Row]) -> list[Field]:
-    rows = [row for row in sample[:200] if not body.is_note(row)]
+    rows = [row for row in sample[:200] if not body.is_units(row)]
     lines = [row.line for row in rows]
     return [Field(name, [row.cell(at) for row in rows], lines) for at, name in enumerate(names)]
 

@@ -126,7 +126,7 @@ def _is_axis_row(head: list[Row], at: int, first: int, names_all: bool, hinted: 
     values = np.array([rough(number) for number in positions.numbers])
     sample = columns[:: max(1, len(columns) // 200)]
     if shapes.stands_apart(_block([row], sample)[0], _block(below, sample)):
-        return not names_all or at < first or len(columns) >= 8
+        return at < first or len(columns) >= 8 or (at == first and not names_all)
     if at > first or (at == first and names_all and not headings.names_id(row.cells[0])):
         return False
     if at < first and (len(row.cells) < len(head[first].cells) - 1 or len(columns) < 2):
@@ -180,14 +180,16 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> _Down | None
         (units.axis_unit(cell) != "raman_shift", at)
         for row in head[max(0, start - 3) : start]
         if len(row.cells) >= len(head[start].cells) - 1 and not is_number(row.cell(column))
-        for at, cell in enumerate(row.cells[:8])
+        for at, cell in enumerate(row.cells)
+        if at < 8 or at == len(row.cells) - 1
+        if at == column or len(head[start].cells) > 2 or row is head[start - 1]
         if units.names_axis(cell) and not any(map(str.isdigit, cell.replace("1", "")))
     ]
     column = min(named)[1] if named else column
-    values = np.array([position(at) for at in range(start, len(head)) if counts[at] > 1 or named])
-    values = (
-        values[np.isfinite(values)] if named or np.isfinite(values).mean() > 0.5 else values[:0]
-    )
+    below = np.array([position(at) for at in range(start, len(head)) if counts[at] > 1 or named])
+    values = below[np.isfinite(below)]
+    if not named and 2 * len(values) <= len(below):
+        return None
     if len(values) > 3 and values[0] == 0 and abs(values[1]) > 20 * abs(values[2] - values[1]):
         start, values = start + 1, values[1:]  # a corner filled with zero
     if len(values) < 2 or not (named or shapes.is_ordered(values)):
@@ -208,19 +210,23 @@ def _decide(
     width = len(body[0].cells)
     others = list(range(down.column + 1, min(width, down.column + 101)))
     numbered = shapes.is_counter(down.values)
+    stepped = len(down.values) >= 8 and abs(down.values[1] - down.values[0]) != 1
     header = rows.header
     if header is not None and (abs(len(header.cells) - width) > max(1, width / 2) or not others):
         header = None
     if header is not None and any(headings.is_hinted(cell, hinted) for cell in header.cells[1:]):
         return "rows", False
-    if down.named and not (rows.has_axis and numbered and len(others) > 3):
-        return "columns", False
+    block = _block(body, others)
+    smooth = shapes.smooth_direction(block)
+    if down.named:  # though a corner that says "Wavelength" may speak of the header
+        if rows.has_axis and len(others) > 3 and numbered:
+            return "rows", False
+        in_doubt = rows.has_axis and len(others) >= 20 and smooth == "rows" and not stepped
+        return None if in_doubt else "columns", False
     corner = header.cell(down.column) if header else ""
     is_id = headings.names_id(corner) or headings.is_hinted(corner, hinted)
     if len(others) == 1 and not is_id:
         return "columns", False
-    block = _block(body, others)
-    smooth = shapes.smooth_direction(block)
     if header is None or header.line >= body[0].line:
         return _decide_unheaded(down, block, smooth, rows.has_axis)
     if rows.start < down.start and not numbered and shapes.is_regular(down.values):
@@ -229,7 +235,9 @@ def _decide(
         positions = headings.find_positions(header.cells, hinted)
         across = shapes.is_counter(np.array([rough(number) for number in positions.numbers]))
         has_names = len(header.filled()) > len(positions.columns) + bool(corner)
-        if has_names or positions.words.strip() or numbered or (is_id and not across):
+        if has_names or positions.words.strip() or numbered:
+            return "rows", False
+        if is_id and not across and (smooth != "columns" or (len(others) < 4 and not stepped)):
             return "rows", False
         if smooth is None and across != (not shapes.is_regular(down.values)):
             return ("columns" if across else "rows"), True
@@ -242,7 +250,6 @@ def _decide(
         return "rows", smooth == "columns" and len(others) > 3
     if is_id or headings.names_row_number(corner or "corner"):
         plainly = smooth == "columns" and len(others) > 3
-        stepped = len(down.values) >= 8 and abs(down.values[1] - down.values[0]) != 1
         return ("columns", True) if plainly or stepped else ("rows", False)
     return "columns", smooth != "columns"
 

@@ -10,13 +10,13 @@ from krylov_pls.errors import listing
 from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables.decoding import clean
 
-_SIGN = r"[-+−]?"
-_SIMPLE = re.compile(rf"{_SIGN}(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE]{_SIGN}\d++|D[-+]\d\d)?")
+_SIGN = r"[-+−－]?"
+_SIMPLE = re.compile(rf"{_SIGN}(?:\d++(?:[.,．]\d*+)?|[.,]\d++)(?:[eE]{_SIGN}\d++|D[-+]\d\d)?")
 _GROUPED = re.compile(
     rf"{_SIGN}[1-9]\d{{0,2}}([.,'’\xa0\u202f])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,]\d++)?"
 )
 _EITHER = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}([.,])\d{{3}}")
-_TO_PYTHON = str.maketrans(",−D", ".-e")
+_TO_PYTHON = str.maketrans(",．−－D", "..--e")
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "#n/a", "#nv", "<na>", "null", "none", "missing"}
     | {"nd", "n.d.", "n/d", "-", "--", "---", "–", "—", ".", "?"}
@@ -78,8 +78,6 @@ class Notation:
 def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str | None) -> Notation:
     """What the cells show comes first, since one hint serves every file of an upload."""
     decimal, thousands = set(), set()
-    if delimiter is None:  # a workbook's own numbers arrive with a point
-        decimal.add(".")
     marked = (cell for row in rows for cell in row if "." in cell or "," in cell)
     for cell in marked:
         mark = "," if cell.rfind(",") > cell.rfind(".") else "."
@@ -90,6 +88,8 @@ def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str 
         elif (grouped := _GROUPED.fullmatch(cell)) and mark != grouped[1]:
             decimal.add(mark)
             thousands.add(grouped[1])
+    if delimiter is None and not decimal:  # a workbook's own numbers arrive with a point
+        decimal.add(".")
     if hint := source.context.hints.decimal_mark:
         mark, other = ".," if hint == "point" else ",."
         if other not in decimal:
@@ -105,6 +105,6 @@ def _beside_hundreds(rows: Sequence[Sequence[str]]) -> set[str]:
     """The marks in columns that run like 980, 1.020, 1.150."""
     marks = set()
     for column in islice(zip_longest(*rows, fillvalue=""), 2_000):
-        if any(len(cell) == 3 and cell.isdigit() for cell in column[1:]):
+        if any(len(cell) == 3 and cell.isdigit() for cell in column):
             marks |= {either[1] for cell in column if (either := _EITHER.fullmatch(cell))}
     return marks

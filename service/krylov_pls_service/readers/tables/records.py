@@ -28,9 +28,9 @@ def read_records(table: Table, is_sample: Callable[[str], bool]) -> tuple[list[F
     rows: list[Row] = []
     for row in body.sample_rows(table, start, names):
         row = row._replace(cells=list(map(clean, row.cells)))
-        is_units = not rows and not row.cells[0]
-        is_remark = len(row.cells) == 1 < len(names)
-        if (is_units or is_remark) and body.is_note(row) and not any(map(is_sample, row.cells)):
+        is_units = not rows and row.cells[0] in ("", "-") and body.is_units(row)
+        is_remark = len(row.cells) == 1 < len(names) and body.is_note(row)
+        if (is_units or is_remark) and not any(map(is_sample, row.cells)):
             body.skip(source, row)
             continue
         if row.width < len(names):

@@ -33,7 +33,7 @@ def is_regular(values: Vector) -> bool:
 def stands_apart(values: Vector, others: Matrix) -> bool:
     """Whether `values` is an axis above the spectra `others`, rather than one more of them."""
     others = others[np.isfinite(others).all(axis=1)]
-    if len(values) < 3 or len(others) == 0:
+    if len(values) < 2 or len(others) == 0:
         return False
     if np.abs(values).min() > 10 * np.abs(others).max() and is_ordered(values):
         return True
@@ -51,7 +51,7 @@ def smooth_direction(block: Matrix) -> str | None:
     """
     block = block[np.isfinite(block).all(axis=1)]
     if min(block.shape) < 4:
-        if max(block.shape) < 20:
+        if max(block.shape) < 20 or not block.size:
             return None
         return "rows" if block.shape[1] > block.shape[0] else "columns"
     block = block - block.mean(axis=0) - block.mean(axis=1, keepdims=True) + block.mean()
