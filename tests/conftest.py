@@ -13,6 +13,20 @@ ADMIN_KEY = "the-admin-key-of-the-tests"
 
 def pytest_addoption(parser):
     parser.addoption("--postgres", action="store_true", help="run the servers on PostgreSQL")
+    parser.addoption("--extended", action="store_true", help="also run the tests marked extended")
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "extended: needs PostgreSQL, the `ci` extra or a package index"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("extended"):
+        left_out = [item for item in items if item.get_closest_marker("extended")]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if not item.get_closest_marker("extended")]
 
 
 @pytest.fixture(scope="session")

@@ -2,10 +2,14 @@
 
 import math
 
+from prometheus_client.parser import text_string_to_metric_families
+
 SMALL = {
     "x": [[1, 2, 0], [2, 1, 1], [3, 5, 1], [4, 3, 3], [5, 7, 2], [6, 4, 5]],
     "y": [1, 4.5, 2.5, 7.5, 5, 11.5],
 }
+# The closed form of two components on SMALL, at the spectrum [1, 1, 1].
+SMALL_AT_ONES = 1.4749385373 + 0.9360999782 - 0.5930456375 + 1.3782727716
 
 
 def ok(response, status=200):
@@ -53,6 +57,28 @@ def train(client, **request):
     model = ok(client.post("/v1/models?wait=110", json=request), 201)
     assert model["status"] == "ready", model
     return model
+
+
+def predict(client, model, x):
+    """The first target's value for each spectrum."""
+    reply = ok(client.post(f"/v1/models/{model}/predict", json={"x": x}))
+    return [result["values"][0] for result in reply["results"]]
+
+
+def start_fit(client, **request):
+    """The id of a fit to SMALL that has not ended yet."""
+    return ok(client.post("/v1/models", json={"data": SMALL, **request}), 202)["id"]
+
+
+def model_state(client, model, wait=0):
+    return ok(client.get(f"/v1/models/{model}", params={"wait": wait}))
+
+
+def metric(client, name, **labels):
+    """The sum of the samples of a metric that have these labels."""
+    families = text_string_to_metric_families(client.get("/metrics").text)
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
 
 
 def everything(client, path, **query):

@@ -25,6 +25,13 @@ def until(condition, seconds=60, pause=0.02):
     return value
 
 
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def environment(**settings):
     """This process's variables, with only the given KRYLOV_PLS_ settings."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("KRYLOV_PLS_")}
@@ -102,6 +109,22 @@ class Process:
                     if (words := child.cmdline()) and words[-1].endswith(naming):
                         found.append(child)
         return found
+
+    def fit_process(self, queue="short"):
+        """The process that computes a queue's fits. Suspending it is like a fit stuck in BLAS."""
+
+        def found():
+            for child in self.descendants("fit_process"):
+                with suppress(psutil.NoSuchProcess):
+                    if (child.nice() > child.parent().nice()) == (queue == "long"):
+                        return child
+            return None
+
+        return until(found)
+
+    def artifacts(self, naming=""):
+        """The files in the data folder's store whose names start with `naming`."""
+        return sorted(self.data_dir.glob(f"store/*/*/{naming}*"))
 
     def stop(self):
         """SIGTERM, and the exit code."""

@@ -22,15 +22,20 @@ from krylov_pls_service.storage.tables import datasets, models
 @contextmanager
 def staged(
     service: Service, samples: Samples, name: str | None, warnings: Sequence[Notice] = ()
-) -> Iterator[tuple[str, Artifact, Callable[[sa.Connection], object]]]:
+) -> Iterator[tuple[str, Artifact, Callable[[sa.Connection], None]]]:
     """Write the file. Yields its id and artifact, and what adds its row to a transaction."""
     dataset_id, record = new_id("d"), stored.to_record(samples)
     shown = ("n_samples", "n_variables", "target_names", "axis_unit", "signal_unit")
     description = {field: getattr(samples, field) for field in shown}
     description |= {"name": name, "sha256": stored.content_sha256(record), "warnings": warnings}
     with service.store.staged(dataset_id, record) as artifact:
-        row = {"id": dataset_id, "description": plain(description), **artifact.columns}
-        yield dataset_id, artifact, lambda connection: connection.execute(datasets.insert(), row)
+
+        def insert(connection: sa.Connection) -> None:
+            service.store.confirm(artifact)
+            row = {"id": dataset_id, "description": plain(description), **artifact.columns}
+            connection.execute(datasets.insert(), row)
+
+        yield dataset_id, artifact, insert
 
 
 def create(

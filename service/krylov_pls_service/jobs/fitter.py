@@ -29,7 +29,8 @@ class Fitter:
         )
         if is_long and hasattr(os, "setpriority"):
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, _LONG_NICENESS)
+                niceness = os.getpriority(os.PRIO_PROCESS, 0) + _LONG_NICENESS
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property

@@ -93,6 +93,8 @@ class Worker:
         with self._beating:
             heartbeats.beat(self._database, self._id)
         self._beats_in_a_row = in_a_row + 1
+        with suppress(OSError):
+            os.utime(self._slot.lock_file)  # for a container's health check
         # After an outage every heartbeat is old, so the others get time to show that they live.
         if in_a_row >= _BEATS_PER_TIMEOUT // 2:
             self._take_over()
@@ -125,6 +127,7 @@ class Worker:
         deadline = time.monotonic() + self._settings.drain_seconds
         for lane in self._lanes.values():
             lane.stop_by(deadline)
+        logs.info("worker_draining", worker=self._id)
         for lane in self._lanes.values():
             lane.close(deadline + 1 - time.monotonic())
         self._beating.acquire(timeout=1)

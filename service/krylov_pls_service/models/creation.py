@@ -82,6 +82,7 @@ def add_ready(service: Service, calibration: Calibration, name: str | None, once
     record, result = tasks.model_of(calibration)
     with service.store.staged(model_id, record) as artifact, service.database.write() as connection:
         once.claim(connection, model_id)
+        service.store.confirm(artifact)
         connection.execute(
             jobs.insert()
             .values(id=model_id, kind="import", status="ready", stage="ready", fraction=1.0)

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from krylov_pls_service import logs
 from krylov_pls_service.storage import artifacts, idempotency, tables
 from krylov_pls_service.storage.database import Database
+from krylov_pls_service.storage.ids import searchable
 
 
 def named_artifacts(connection: sa.Connection) -> dict[str, str]:
@@ -22,14 +23,24 @@ def sweep(database: Database, store: artifacts.Store, orphan_seconds: float) -> 
     """Remove old files that no row names. A young one may be about to get its row."""
     cutoff = time.time() - orphan_seconds
     old = [name for name, when in store.written_at().items() if when < cutoff]
-    jobs, keys = tables.jobs, tables.idempotency_keys
     with database.read() as connection:
-        # In this order, a job that ends in between is in one set or the other.
-        at_work = set(connection.scalars(sa.select(jobs.c.id).where(jobs.c.status == "running")))
         named = named_artifacts(connection)
-    if orphans := [n for n in old if n not in named and artifacts.owner(n) not in at_work]:
-        logs.info("sweep", files=len(orphans))
-        store.discard(*orphans)
+    for name in set(old) - named.keys():
+        # Under the write lock no row can come to name the file, however late its writer is.
+        with database.write() as connection:
+            if not _is_wanted(connection, name):
+                logs.info("sweeping", artifact=name)
+                store.discard(name)
+    keys = tables.idempotency_keys
     expired = keys.c.created_at < time.time() - idempotency.KEPT_SECONDS
     with database.write() as connection:
         connection.execute(keys.delete().where(expired))
+
+
+def _is_wanted(connection: sa.Connection, name: str) -> bool:
+    jobs, datasets, owner = tables.jobs.c, tables.datasets.c, searchable(artifacts.owner(name))
+    by_job = sa.exists().where(
+        jobs.id == owner, (jobs.artifact == name) | (jobs.status == "running")
+    )
+    by_dataset = sa.exists().where(datasets.id == owner, datasets.artifact == name)
+    return bool(connection.scalar(sa.select(by_job | by_dataset)))
