@@ -17,16 +17,20 @@ from krylov_pls_service.datasets import routes as datasets
 from krylov_pls_service.health import routes as health
 from krylov_pls_service.keys import routes as keys
 from krylov_pls_service.models import routes as models
+from krylov_pls_service.predictions import routes as predictions
 from krylov_pls_service.reconstructions import routes as reconstructions
 from krylov_pls_service.service import Service
+from krylov_pls_service.views import routes as views
 
 _own = new_router("pages")
 
 # Routes are tried in this order, so the busiest come first. Each needs a rule in access/rules.py.
 ROUTERS = [
+    predictions.router,
     health.router,
     datasets.router,
     models.router,
+    views.router,
     reconstructions.router,
     aliases.router,
     keys.router,

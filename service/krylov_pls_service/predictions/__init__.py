@@ -1,0 +1,1 @@
+"""Answers for new spectra: values with verdicts, scores, and figures of merit."""

@@ -1,0 +1,155 @@
+import re
+from functools import lru_cache
+from typing import Annotated, Any, Literal
+
+from fastapi import File, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from krylov_pls_service import spreadsheet
+from krylov_pls_service.api.bodies import parse_body, read_body
+from krylov_pls_service.api.parameters import ModelName, ReadyModel, TheService, ready_model
+from krylov_pls_service.api.routing import Handler, Route, new_router, service_of
+from krylov_pls_service.datasets import uploads
+from krylov_pls_service.errors import UnsupportedMediaError
+from krylov_pls_service.predictions import replies, work
+from krylov_pls_service.predictions.schemas import (
+    CONFIDENCE,
+    Confidence,
+    EvaluateRequest,
+    Evaluation,
+    PredictForm,
+    Prediction,
+    PredictionList,
+    PredictManyRequest,
+    PredictRequest,
+    Transformation,
+    TransformRequest,
+)
+from krylov_pls_service.readers import read_spectra
+
+router = new_router("predictions", "/v1")
+
+_JSON = "application/json"
+_PREDICTS: dict[str, Any] = {
+    "response_model": Prediction,
+    "response_description": "With `Accept: text/csv`, the same as a table.",
+}
+_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_ACCEPTED = re.compile(rb"(text/csv|application/json)(?:[^,]*;\s*q=([01](?:\.[0-9]*)?))?")
+
+
+class _PredictRoute(Route):
+    """Calls `predict` itself. Having FastAPI work out the arguments costs more than predicting."""
+
+    def get_route_handler(self) -> Handler:
+        async def handle(request: Request) -> Response:
+            text, settings = await read_body(request), service_of(request).settings
+            body = await parse_body(PredictRequest, text, settings)
+            return await predict(request, request.path_params["model"], body)
+
+        return handle
+
+
+async def predict(request: Request, model: ModelName, body: PredictRequest) -> Response:
+    """Each spectrum's values, with an interval and a verdict on whether to trust them."""
+    service, loaded = service_of(request), await ready_model(request, model)
+
+    def answer() -> Response:
+        spectra = body.to_spectra(service.settings)
+        return _reply(request, work.predict(service, loaded, spectra, body.confidence))
+
+    if body.x is not None and work.is_quick(loaded, len(body.x), len(body.x[0])):
+        return answer()
+    return await run_in_threadpool(answer)
+
+
+router.add_api_route(
+    "/models/{model}/predict",
+    predict,
+    methods=["POST"],
+    route_class_override=_PredictRoute,
+    **_PREDICTS,
+)
+
+
+@router.post(
+    "/models/{model}/predict/raw",
+    openapi_extra={"requestBody": {"required": True, "content": _BYTES}},
+    **_PREDICTS,
+)
+async def predict_raw(
+    request: Request,
+    model: ModelName,
+    dtype: Literal["float64", "float32"] = "float64",
+    confidence: Annotated[Confidence, Query()] = CONFIDENCE,
+    n_variables: Annotated[
+        int | None,
+        Query(ge=1, le=2**31 - 1, description="Of each row. Another count than the model's fails."),
+    ] = None,
+    signal_unit: Annotated[str | None, Query(max_length=1000)] = None,
+) -> Response:
+    """The same from little-endian numbers: row after row, on the model's own axis."""
+    sent_as = request.scope["header_values"].get(b"content-type", b"").lower()
+    if sent_as.startswith((b"application/json", b"multipart/", b"text/csv")):
+        raise UnsupportedMediaError(
+            "unsupported_media_type",
+            "This route takes bare numbers, as application/octet-stream. "
+            "Send JSON to /predict, and files to /predict/upload.",
+        )
+    body, loaded = await read_body(request), await ready_model(request, model)
+
+    def answer() -> Response:
+        spectra = work.raw_spectra(body, dtype, loaded, n_variables, signal_unit)
+        return _reply(request, work.predict(service_of(request), loaded, spectra, confidence))
+
+    width = n_variables or loaded.calibration.summary.n_variables
+    if work.is_quick(loaded, len(body) // (4 * width), width):
+        return answer()
+    return await run_in_threadpool(answer)
+
+
+@router.post("/models/{model}/predict/upload", **_PREDICTS)
+def predict_upload(
+    request: Request, model: ReadyModel, form: Annotated[PredictForm, File()], service: TheService
+) -> Response:
+    """The same from files, in any format that data sets take."""
+    layout, limits = model.calibration.layout, uploads.read_limits(service.settings)
+    names = layout.variable_names if layout.axis is None else None
+    read = read_spectra(form.uploads(), form.hints(), limits, names)
+    answer = work.predict(service, model, read.samples, form.confidence, read.warnings)
+    return _reply(request, answer)
+
+
+@router.post("/predictions", response_model=PredictionList)
+def predict_many(body: PredictManyRequest, service: TheService) -> Response:
+    """The same spectra through several models, such as moisture, protein and fat from one scan."""
+    spectra = body.to_spectra(service.settings)
+    answers = work.predict_many(service, body.models, spectra, body.confidence)
+    return Response(replies.predictions_json(answers), media_type=_JSON)
+
+
+@router.post("/models/{model}/transform", response_model=Transformation)
+def transform(model: ReadyModel, body: TransformRequest, service: TheService) -> Response:
+    """Each spectrum's scores, and which variables make its T² and Q."""
+    spectra = body.to_spectra(service.settings)
+    found = work.transform(service.settings, model, spectra, body.n_components)
+    return Response(replies.transformation_json(model, spectra.ids, found), media_type=_JSON)
+
+
+@router.post("/models/{model}/evaluate")
+def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
+    """Compare the model's values with the reference values of other samples."""
+    return work.evaluate(service, model, body)
+
+
+def _reply(request: Request, answer: work.Answer) -> Response:
+    if _prefers_csv(request.scope["header_values"].get(b"accept", b"")):
+        return Response(replies.prediction_csv(answer), media_type=spreadsheet.MEDIA_TYPE)
+    return Response(replies.prediction_json(answer), media_type=_JSON)
+
+
+@lru_cache(maxsize=16)
+def _prefers_csv(accept: bytes) -> bool:
+    """JSON wins a tie, since a client that lists both can read only one of them."""
+    quality = {kind: float(q or 1) for kind, q in _ACCEPTED.findall(accept[:1000].lower())}
+    return quality.get(b"text/csv", 0) > quality.get(b"application/json", 0)

@@ -1,0 +1,26 @@
+"""CSV that a spreadsheet opens without running any of it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+MEDIA_TYPE = "text/csv"
+
+# Where a cell would be a formula. A spreadsheet set to split at semicolons or tabs starts a new
+# cell after each, and after a line end, whatever the quotes say.
+_FORMULA = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[ \"]*[=+\-@])")
+_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+
+
+def csv_text(rows: Iterable[Iterable[str | float | None]]) -> bytes:
+    """UTF-8, with every digit of a number, and None as an empty cell."""
+    out = io.StringIO()
+    csv.writer(out).writerows([_inert(cell) for cell in row] for row in rows)
+    return out.getvalue().encode()
+
+
+def _inert(cell: str | float | None) -> str | float | None:
+    if isinstance(cell, str) and not _NUMBER.fullmatch(cell):
+        return _FORMULA.sub("'", cell)
+    return cell
