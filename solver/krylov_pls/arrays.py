@@ -36,6 +36,17 @@ def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Matrix:
     return out
 
 
+def triangle_of(x: Matrix) -> Matrix:
+    """The R of x = Q R."""
+    return np.asarray(np.linalg.qr(x, mode="r"))
+
+
+def column_rms(x: Matrix) -> Vector:
+    """Each column's root mean square."""
+    roots: Vector = np.sqrt(np.mean(x * x, axis=0))
+    return roots
+
+
 def row_squares(x: Matrix) -> Vector:
     """Each row's sum of squares."""
     squares: Vector = np.vecdot(x, x)

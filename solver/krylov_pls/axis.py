@@ -35,7 +35,7 @@ def covered(axis: Vector, positions: Vector) -> Mask:
     """Which positions lie on the axis, neither past its ends nor in a gap."""
     rising = np.sort(axis)
     if len(rising) < 2:
-        return np.isclose(positions, rising[0], rtol=1e-9, atol=0)
+        return np.asarray(np.isclose(positions, rising[0], rtol=1e-9, atol=0))
     steps = np.diff(rising)
     beside = np.pad(steps, 1, mode="edge")
     usual = np.minimum(steps, np.maximum(np.minimum(beside[:-2], beside[2:]), np.median(steps)))

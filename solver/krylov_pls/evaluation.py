@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -69,14 +70,14 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Eval
     warnings, ids = list(prediction.warnings), samples.ids
     for code, rows, what in (
         ("invalid_spectra", ~valid, "that preprocessing cannot handle"),
-        ("missing_references", ~known.all(axis=1), "with no reference value"),
+        ("missing_references", np.sum(~known, axis=1) > 0, "with no reference value"),
     ):
         if rows.any():
-            names = listing(ids[row] for row in np.flatnonzero(rows))
+            names = listing(compress(ids, rows))
             warnings.append(Notice(code, f"Samples {what} were left out ({rows.sum()}): {names}."))
     counts, usable = dict(Counter(prediction.status)), known & valid[:, None]
     if prediction.labels is not None and samples.labels is not None:
-        pairs = [(samples.labels[i], prediction.labels[i]) for i in np.flatnonzero(usable)]
+        pairs = list(compress(zip(samples.labels, prediction.labels, strict=True), usable[:, 0]))
         classes, confusion = _confusion(summary.target_names, pairs)
         accuracy = float(np.trace(confusion) / len(pairs))
         return Evaluation(counts, tuple(warnings), (), accuracy, classes, confusion)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from krylov_pls.errors import InputError, listing
 from krylov_pls.recipe import OptionValue
@@ -18,7 +19,7 @@ class Range:
     high: float = 1e100
     words: Collection[str] = ()
 
-    def require(self, value: object, location: str) -> OptionValue:
+    def require(self, value: Any, location: str) -> OptionValue:
         """The value as a plain bool, int, float or str."""
         if self.kind is str:
             return require_word(value, self.words, location)
@@ -27,8 +28,8 @@ class Range:
                 return value
             raise InputError("invalid_value", f"{location} must be true or false.", location)
         number = isinstance(value, Integral if self.kind is int else Real)
-        if number and not isinstance(value, bool) and self.low <= value <= self.high:  # type: ignore[operator]
-            return self.kind(value)  # type: ignore[arg-type]
+        if number and not isinstance(value, bool) and self.low <= value <= self.high:
+            return int(value) if self.kind is int else float(value)
         what = "a whole number" if self.kind is int else "a number"
         raise InputError(
             "out_of_range",

@@ -126,7 +126,8 @@ def _array(value: Any, dtype: type, at: str) -> Any:
 
 
 def _family(kind: type) -> Iterator[type]:
-    for member in kind.__subclasses__():
+    members: list[type] = kind.__subclasses__()
+    for member in members:
         yield member
         yield from _family(member)
 

@@ -24,7 +24,7 @@ class Spectra:
     sample_ids: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        self._set("x", _sparse_rows(self.x) if is_sparse(self.x) else _dense_rows(self.x))
+        self._set("x", sparse_rows(self.x) if is_sparse(self.x) else _dense_rows(self.x))
         if self.axis is not None:
             self._set("axis", _axis(self.axis, self.n_variables))
         if self.variable_names is not None:
@@ -146,7 +146,7 @@ def _dense_rows(values: Any) -> Matrix:
     return x
 
 
-def _sparse_rows(values: Rows) -> Rows:
+def sparse_rows(values: Rows) -> Rows:
     _require_table(values)
     x = sparse.csr_array(values, dtype=np.float64)
     try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
     known = _known(samples, names, classify)
     warnings = []
     if (kept & ~known).any():
-        left_out = [samples.ids[row] for row in np.flatnonzero(kept & ~known)]
+        left_out = list(compress(samples.ids, kept & ~known))
         what = "label" if classify else "reference value"
         message = f"Samples with no {what} were left out ({len(left_out)}): {listing(left_out)}."
         warnings.append(Notice("missing_references", message))
@@ -147,7 +148,7 @@ def _require_classes(
         (folds, "class_in_one_fold", "Use the scheme random or leave_one_out."),
     ):
         spread = np.bincount(np.unique(np.column_stack([classes, parts]), axis=0)[:, 0])
-        if small := [names[i] for i in np.flatnonzero(spread < 2)]:
+        if small := list(compress(names, spread < 2)):
             raise InputError(
                 code,
                 f"The class {listing(small)} would be held out all at once, and so cannot be "

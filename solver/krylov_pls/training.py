@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix
+from krylov_pls.arrays import Matrix, column_rms
 from krylov_pls.calibration import Calibration
 from krylov_pls.completion import left_out
 from krylov_pls.diagnostics.importance import importance_of
@@ -61,7 +61,7 @@ def calibrate(
         _pipeline=data.pipeline,
         _model=model,
         _trust=_trust(task, method, model, training, held_out),
-        _validation=held_out and _validation(recipe, task, selection, held_out),
+        _validation=_validation(recipe, task, selection, held_out) if held_out else None,
         _importance=importance,
     )
     progress.part(1, 1, "done")
@@ -187,7 +187,7 @@ def _trust(
         if t2 is None or q is None:
             t2, q = model.latent.projection.distances(method.block.x)
         limits = limits_of(t2, q, method.problem.x_squares / len(y))
-    margin = 2 * np.sqrt(np.mean((training.fitted - y) ** 2, axis=0))
+    margin = 2 * column_rms(training.fitted - y)
     if task.classes is not None:
         return Trust(len(y), limits, None, None, None, margin)
     errors = None

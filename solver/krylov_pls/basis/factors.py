@@ -40,7 +40,7 @@ class Factors:
 
     def coordinates(self) -> Matrix:
         """The α that solves B α = T'y. The least-squares coefficients are W α."""
-        return np.linalg.solve(self.triangle, self.projections)
+        return np.asarray(np.linalg.solve(self.triangle, self.projections))
 
 
 @dataclass(frozen=True, eq=False)

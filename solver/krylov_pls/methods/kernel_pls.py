@@ -75,7 +75,8 @@ class KernelPLS(Method):
             duals = np.zeros((len(z), rotations.shape[1]))
             if len(pivots):
                 duals[pivots] = solve_triangular(root[pivots], rotations, lower=True, trans="T")
-            return duals - duals.mean(axis=0) * candidate.center
+            duals -= duals.mean(axis=0) * candidate.center
+            return duals
 
         path = path.through(kernel, lift)
         shift = means if candidate.center else -np.ones(len(z))

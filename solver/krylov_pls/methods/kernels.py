@@ -47,7 +47,7 @@ class Kernel(Features):
 def squared_distances(a: Matrix, b: Matrix) -> Matrix:
     origin = b.mean(axis=0)
     a, b = a - origin, b - origin
-    squares = a @ (-2 * b.T)
+    squares: Matrix = a @ (-2 * b.T)
     squares += row_squares(a)[:, None]
     squares += row_squares(b)
     return np.maximum(squares, 0, out=squares)

@@ -34,7 +34,8 @@ class ScorePath(Path):
     def predict(self, x: Rows, orders: Sequence[int]) -> Matrix:
         terms = self.scores(x)[:, :, None] * self.increments
         sums = np.concatenate([np.zeros((len(terms), 1, len(self.y_mean))), terms], 1).cumsum(1)
-        return sums[:, list(orders)] + self.y_mean
+        values: Matrix = sums[:, list(orders)] + self.y_mean
+        return values
 
     def model(self, order: int) -> Model:
         return self.regression(self.increments[:order], self.y_mean)

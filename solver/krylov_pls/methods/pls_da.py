@@ -87,5 +87,5 @@ class _DiscriminantPath(Path):
 
     def _discriminants(self, order: int) -> tuple[Matrix, Vector]:
         means = self._means[:order]
-        slopes = np.linalg.solve(self._covariance[:order, :order], means)
+        slopes = np.asarray(np.linalg.solve(self._covariance[:order, :order], means))
         return slopes, self._priors - np.sum(means * slopes, axis=0) / 2

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 
@@ -66,7 +67,7 @@ class _TwoBlock(Method):
     @property
     def _least(self) -> float:
         """A covariance below this is rounding."""
-        return self.problem.x.noise * self.problem.y_squares**0.5
+        return self.problem.x.noise * sqrt(self.problem.y_squares)
 
 
 class ModeA(_TwoBlock):

@@ -10,13 +10,22 @@ _TOLERANCE = 1e-9
 def polish(a: Matrix, c: Vector, v: Vector, z: Vector) -> tuple[Vector, Mask] | None:
     """Solve again with the zeros of A v fixed. None unless the optimality conditions then hold.
 
-    They are: v = c − A'z, with z the sign of A v where that is not zero, and |z| ≤ 1 where it
-    is. A wrong guess of the zeros is mended a few times, by moving the worst offender.
+    They are: v = c − A'z, with z the sign of A v where that is not zero, and |z| ≤ 1 where it is.
     """
     lengths = np.sqrt(row_squares(a))
     unit = a / np.where(lengths > 0, lengths, 1)[:, None]
-    zero = (np.abs(unit @ v) < 1 - np.abs(z)) | (lengths == 0)
-    z = np.where(zero, z, np.sign(unit @ v))
+    # Near the optimum, each row's image or else its multiplier's slack is all but zero.
+    for strictness in (1, 1e-3, 1e-6):
+        zero = (np.abs(unit @ v) < strictness * (1 - np.abs(z))) | (lengths == 0)
+        if exact := _solve(a, unit, lengths, c, np.where(zero, z, np.sign(unit @ v)), zero):
+            return exact
+    return None
+
+
+def _solve(
+    a: Matrix, unit: Matrix, lengths: Vector, c: Vector, z: Vector, zero: Mask
+) -> tuple[Vector, Mask] | None:
+    """A wrong guess of the zeros is mended a few times, by moving the worst offender."""
     for _ in range(8):
         held = zero & (lengths > 0)
         left, values, right = np.linalg.svd(unit[held], full_matrices=False)

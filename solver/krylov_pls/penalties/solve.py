@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Vector
+from krylov_pls.arrays import Mask, Matrix, Vector, triangle_of
 from krylov_pls.basis.factors import Factors, divide
 from krylov_pls.errors import InputError
 from krylov_pls.penalties.admm import admm
@@ -61,7 +62,7 @@ class PenalizedProblem:
             maps.append(rows)
             own = AbsoluteSum() if isinstance(kind, str) else kind
             self._rough.append(_Rough(slice(start, start + len(rows)), own, strength, order == 0))
-        self._triangle = np.linalg.qr(np.vstack(quadratic), mode="r")
+        self._triangle = triangle_of(np.vstack(quadratic))
         c = basis.projections[:, 0] @ divide(basis.triangle, self._triangle) / root_n**2
         self._size = float(np.linalg.norm(c)) or 1.0
         self._c = c / self._size
@@ -99,20 +100,26 @@ class PenalizedProblem:
 
     def _by_admm(self, order: int) -> Solution:
         a, c = self._a[:, :order], self._c[:order]
-        for found in admm(self._map[:, :order], c, self._prox):
+        # One step size serves all terms, so their rows are brought to one size.
+        units = np.empty(len(a))
+        for term in self._rough:
+            units[term.rows] = np.linalg.norm(self._map[term.rows, :order]) or 1.0
+        for found in admm(self._map[:, :order] / units[:, None], c, partial(self._prox, units)):
             if self._absolute and (found.converged or found.steps % 250 == 0):
-                z = np.clip(found.multiplier / self._strengths, -1, 1)
+                z = np.clip(found.multiplier / (self._strengths * units), -1, 1)
                 if exact := polish(a, c, found.point, z):
                     return self._solution(*exact, True, found.steps)
         zero = (found.split == 0) & found.converged
         return self._solution(found.point, zero, found.converged, found.steps)
 
-    def _prox(self, point: Vector, step: float) -> Vector:
-        size = self._size
-        parts = [
-            term.penalty.prox(size * point[term.rows], step * term.strength) for term in self._rough
-        ]
-        moved = np.concatenate(parts) / size
+    def _prox(self, units: Vector, point: Vector, step: float) -> Vector:
+        parts = []
+        for term in self._rough:
+            unit = units[term.rows.start]
+            size = self._size * unit
+            moved = term.penalty.prox(size * point[term.rows], step * term.strength * unit**2)
+            parts.append(np.ravel(moved) / size)
+        moved = np.concatenate(parts)
         if moved.shape != point.shape or not np.isfinite(moved @ moved):
             raise InputError(
                 "invalid_penalty",

@@ -36,7 +36,7 @@ class Pipeline:
 
     def mean(self, x: Rows, rows: Indices | None) -> Vector:
         total = sum(block.sum(axis=0) for _, block in self._blocks(x, rows, {}))
-        return np.asarray(total) / (x.shape[0] if rows is None else len(rows))
+        return np.asarray(total / (x.shape[0] if rows is None else len(rows)))
 
     def used(self) -> Mask:
         """The variables of a raw spectrum that reach the model."""

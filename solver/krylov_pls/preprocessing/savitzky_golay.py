@@ -57,15 +57,15 @@ def _fit(step: Step, grid: Grid, mean: Mean) -> SavitzkyGolay:
     if window % 2 == 0 or not derivative <= degree < window:
         raise InputError(
             "invalid_window",
-            f"A window of {window}, degree {degree} and derivative {derivative} do not go together. "
-            "The window must be odd and larger than the degree, and the derivative at most the "
-            "degree.",
+            f"A window of {window}, degree {degree} and derivative {derivative} do not go "
+            "together. The window must be odd and larger than the degree, and the derivative at "
+            "most the degree.",
         )
     points = np.linspace(-1, 1, window)
     fitted = np.linalg.pinv(legendre.legvander(points, degree))
     slopes = legendre.legder(fitted, derivative, scl=2 / (window - 1))
     weights = legendre.legvander(points, degree - derivative) @ slopes
-    return SavitzkyGolay(weights, derivative, grid.breaks)
+    return SavitzkyGolay(np.asarray(weights), derivative, grid.breaks)
 
 
 SAVITZKY_GOLAY = Kind(

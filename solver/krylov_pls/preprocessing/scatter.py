@@ -37,7 +37,7 @@ def _fit(step: Step, grid: Grid, mean: Mean) -> ScatterCorrection:
     if np.linalg.norm(reference - trend) <= FLAT * np.linalg.norm(reference):
         raise InputError(
             "flat_reference",
-            "The mean training spectrum has no shape to correct the others by. Leave this step out.",
+            "The mean training spectrum has no shape to correct by. Leave this step out.",
         )
     return ScatterCorrection(polynomials, reference - trend, trend)
 

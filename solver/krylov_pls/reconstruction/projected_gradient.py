@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
+from krylov_pls.arrays import Matrix, Vector, triangle_of
 from krylov_pls.basis.factors import divide
 from krylov_pls.basis.growth import orthonormal
 from krylov_pls.components import Components
@@ -37,7 +37,7 @@ class Objective:
         scores, triangle = np.linalg.qr(b @ earlier.T)
         rotations = divide(earlier.T, triangle)
         deflated = b - scores @ (scores.T @ b)
-        loadings = np.linalg.qr(fit.basis.loadings, mode="r")  # ‖X'T v‖ = ‖loadings·v‖
+        loadings = triangle_of(fit.basis.loadings)  # ‖X'T v‖ = ‖loadings·v‖
         unit = np.eye(len(b))[k]
         self._deflated = deflated
         self._covariance = q @ deflated
@@ -93,8 +93,8 @@ def _descend(objective: Objective, omega: Vector, earlier: Matrix) -> tuple[Vect
             step /= 2
         else:
             break
-        curvature = step @ (following - gradient)
-        length = min(step @ step / curvature, 1e3) if curvature > 0 else 1.0
+        curvature = float(step @ (following - gradient))
+        length = min(float(step @ step) / curvature, 1e3) if curvature > 0 else 1.0
         omega, gradient = omega + step, following
         values.append(value)
     return omega, False

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector, ratio
+from krylov_pls.arrays import Matrix, Vector, column_rms, ratio
 from krylov_pls.calibration import Calibration
 from krylov_pls.diagnostics.limits import limits_of
 from krylov_pls.diagnostics.verdict import Trust
@@ -53,7 +53,7 @@ def transfer(
         pairs = zip(held_out.values.T, standards.wanted.T, strict=True)
         lines = [fit_line(predicted, y, standards.folds) for predicted, y in pairs]
         slopes, biases, misses = map(np.array, zip(*lines, strict=True))
-        model, errors = model.corrected(slopes, biases), np.sqrt(np.mean(misses**2, axis=1))
+        model, errors = model.corrected(slopes, biases), column_rms(misses.T)
         how = f"with the slope {_figures(slopes)} and the bias {_figures(biases)}"
     trust = _trust(calibration, held_out, np.maximum(ratio(errors, own, 1.0), 1))
     count = len(standards.folds)
@@ -89,7 +89,7 @@ def _piecewise(
     spread = parent.training.references.std(axis=0)
 
     def added(spectra: Matrix) -> Vector:
-        return np.sqrt(np.mean((parent.predict(Spectra(spectra)).values - wanted) ** 2, axis=0))
+        return column_rms(parent.predict(Spectra(spectra)).values - wanted)
 
     def error(spectra: Matrix) -> float:
         return float(np.nan_to_num(np.mean(added(spectra) / spread), nan=np.inf))

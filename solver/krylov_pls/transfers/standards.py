@@ -53,8 +53,8 @@ def standards_of(
         place = {sample_id: row for row, sample_id in enumerate(source.ids)}
         rows = np.flatnonzero([sample_id in place for sample_id in samples.ids])
         _require_enough(samples, rows, "a sample id that both data sets have")
-        ids = samples.ids
-        wanted = _aligned(parent, source.take(np.array([place[ids[row]] for row in rows])))
+        partners = [place[sample_id] for sample_id in samples.ids if sample_id in place]
+        wanted = _aligned(parent, source.take(np.array(partners)))
     warnings = []
     if len(rows) < samples.n_samples:
         lacking = "reference value" if source is None else "partner in the source data set"

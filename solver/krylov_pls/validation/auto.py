@@ -94,7 +94,8 @@ def run_trials(
 ) -> list[Trial]:
     """Cross-validate every candidate on these rows. The first is plain PLS."""
     x = task.x if len(rows) == len(task.y) else task.x[rows]
-    given, trials = tuple(recipe.preprocessing), []
+    given = tuple(recipe.preprocessing)
+    trials: list[Trial] = []
     ids = [task.sample_ids[row] for row in rows]
     everything = Data(task.x, task.y, task.layout.grid, given, task.sample_ids)
     options = preprocessings(everything.grid(), task.sparse)

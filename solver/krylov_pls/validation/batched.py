@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse
+from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse, triangle_of
 from krylov_pls.basis.folds import FoldBases, fold_bases
 from krylov_pls.basis.operator import Standardized
 from krylov_pls.basis.problem import rounding, scaling, standardize
@@ -37,7 +37,7 @@ class Batches:
         (n, p), count = x.shape, len(self._train)
         plain = weights is None and not self._scale and not is_sparse(x.x)
         if rotate and plain and p > n and count * order > 2 * n:
-            x = Standardized(np.linalg.qr(x.dense().T, mode="r").T, x.noise)
+            x = Standardized(triangle_of(x.dense().T).T, x.noise)
         held = max(_BATCH_VALUES, x.x.size // 4)
         size = max(1, held // (max(order, 1) * (n + 2 * x.shape[1])))
         for folds in np.array_split(np.arange(count), -(-count // size)):

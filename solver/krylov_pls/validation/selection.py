@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-import numpy as np
-
 from krylov_pls.errors import Notice
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.pls import PLS
@@ -69,10 +67,10 @@ def select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress
         describe(each, tally, place if i == index else choose([tally], "minimum")[1], i == index)
         for i, (each, tally) in enumerate(zip(recipes, tallies, strict=True))
     )
-    places = np.unravel_index(index, [len(values) for values in grids.values()] or [1])
+    places = list(product(*(range(len(values)) for values in grids.values())))[index]
     warnings = [
         _at_edge(name, float(values[at]))
-        for (name, values), at in zip(grids.items(), places, strict=False)
+        for (name, values), at in zip(grids.items(), places, strict=True)
         if len(values) > 2 and isinstance(values[at], float) and at in (0, len(values) - 1)
     ]
     reached = max(tallies[index].reached, orders[place])

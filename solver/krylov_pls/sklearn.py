@@ -1,0 +1,166 @@
+"""The solver as scikit-learn estimators. Needs the extra: pip install "krylov-pls[sklearn]"."""
+
+import warnings
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import check_cv
+from sklearn.utils import assert_all_finite
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from krylov_pls.arrays import Matrix, Rows, is_sparse
+from krylov_pls.methods.contract import Block
+from krylov_pls.methods.pls import PLS
+from krylov_pls.ranges import Range
+from krylov_pls.recipe import Penalty, Recipe
+from krylov_pls.samples import sparse_rows
+from krylov_pls.validation.batched import Batches
+
+__all__ = ["KrylovPLS", "KrylovPLSCV"]
+
+_ORDER = Range(int, low=1, high=1e9)
+
+
+class _Estimator(RegressorMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """After `fit`: coef_, intercept_, n_components_, and a column for each component in
+    x_weights_, x_scores_, x_loadings_, y_loadings_ and x_rotations_."""
+
+    def predict(self, X: Any) -> Matrix:
+        x = self._spectra(X)
+        return np.asarray(x @ self.coef_.T + self.intercept_)
+
+    def transform(self, X: Any) -> Matrix:
+        """The scores."""
+        x = self._spectra(X)
+        return self._projection.scores(x, self.x_rotations_)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        check_is_fitted(self)
+        prefix = type(self).__name__.lower()
+        return np.array([f"{prefix}{i}" for i in range(self.n_components_)], dtype=object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _spectra(self, X: Any) -> Rows:
+        check_is_fitted(self)
+        x = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
+        return sparse_rows(x) if is_sparse(x) else x
+
+    def _training(self, X: Any, y: Any, several: bool) -> tuple[Rows, Matrix]:
+        """X is not searched for NaN here: `_method` sees one in its means, at no cost."""
+        x, y = validate_data(
+            self,
+            X,
+            y,
+            accept_sparse="csr",
+            dtype=np.float64,
+            ensure_all_finite=False,
+            ensure_min_samples=2,
+            multi_output=several,
+            y_numeric=True,
+        )
+        return sparse_rows(x) if is_sparse(x) else x, np.asarray(y, dtype=np.float64)
+
+    def _method(self, recipe: Recipe, x: Rows, y: Matrix, order: int) -> PLS:
+        method = PLS(recipe, Block(x, y.reshape(len(y), -1)), order)
+        with np.errstate(all="ignore"):
+            finite = np.isfinite(method.problem.x_squares + method.problem.y_squares)
+        if not finite:
+            assert_all_finite(x, input_name="X")
+            raise ValueError("X or y is too large to be squared. Change its unit.")
+        return method
+
+    def _keep(self, method: PLS, flat: bool) -> Self:
+        path = method.fit(method.recipe)
+        model = path.model(path.order)
+        assert model.latent is not None
+        if not model.converged:
+            message = "The solver stopped before it met the optimality conditions."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        components = model.latent.components
+        self._projection = model.latent.projection
+        self.n_components_ = path.order
+        self.coef_ = model.coefficients[:, 0] if flat else model.coefficients.T
+        self.intercept_ = model.intercepts[0] if flat else model.intercepts
+        self.x_weights_ = components.weights
+        self.x_scores_ = components.scores
+        self.x_loadings_ = components.x_loadings
+        self.y_loadings_ = components.y_loadings
+        self.x_rotations_ = components.rotations
+        return self
+
+
+class KrylovPLS(_Estimator):
+    """PLS regression that minimises ‖y − Xβ‖²/2n + l1·‖β‖₁ + l2·‖β‖²/2 on a Krylov subspace.
+
+    An `n_components` that the data does not support is lowered; `n_components_` says to what.
+    With a penalty there is one target, and the components are its exact reconstruction.
+    """
+
+    def __init__(
+        self, n_components: int = 2, l1: float = 0.0, l2: float = 0.0, scale: bool = False
+    ) -> None:
+        self.n_components = n_components
+        self.l1 = l1
+        self.l2 = l2
+        self.scale = scale
+
+    def fit(self, X: Any, y: Any) -> Self:
+        order = int(_ORDER.require(self.n_components, "n_components"))
+        strengths = {"l1": self.l1, "l2": self.l2}
+        penalties = [
+            Penalty(kind, value)
+            for kind, value in strengths.items()
+            if Range(float).require(value, kind)
+        ]
+        x, y = self._training(X, y, several=not penalties)
+        recipe = Recipe(scale=self.scale, penalties=penalties)
+        return self._keep(self._method(recipe, x, y, order), flat=y.ndim == 1)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = not (self.l1 or self.l2)
+        return tags
+
+
+class KrylovPLSCV(_Estimator):
+    """PLS regression of one target, at the order with the lowest cross-validated error.
+
+    `cv` is a number of consecutive folds, a splitter, or a list of (train, test) indices.
+    `rmsecv_[k]` is the error of k components, from 0.
+    """
+
+    def __init__(self, max_components: int = 20, cv: Any = 10, scale: bool = False) -> None:
+        self.max_components = max_components
+        self.cv = cv
+        self.scale = scale
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        order = int(_ORDER.require(self.max_components, "max_components"))
+        x, y = self._training(X, y, several=False)
+        method = self._method(Recipe(scale=self.scale), x, y, order)
+        order = method.problem.supported(order)
+        cv = min(int(self.cv), len(y)) if isinstance(self.cv, Integral) else self.cv
+        splits = list(check_cv(cv).split(x, y, groups))
+        train, test = np.zeros((2, len(splits), len(y)), dtype=bool)
+        for fold, (training_rows, test_rows) in enumerate(splits):
+            train[fold, training_rows], test[fold, test_rows] = True, True
+            if not train[fold].any() or train[fold].sum() != np.arange(len(y))[training_rows].size:
+                raise ValueError("Each split of cv needs training rows, none of them twice.")
+        if (train & test).any() or not test.any():
+            raise ValueError("cv must hold out some rows, and not train on them in the same split.")
+        squares, done = np.zeros(order + 1), 0
+        for bases in Batches(x, y[:, None], train, True, self.scale).bases(order, rotate=True):
+            rows, predicted = bases.held_out()
+            wanted = test[done : done + len(bases.train)][~bases.train]
+            squares += np.sum((predicted - y[rows, None])[wanted] ** 2, axis=0)
+            done += len(bases.train)
+        self.rmsecv_ = np.sqrt(squares / test.sum())
+        method.order = int(self.rmsecv_[1:].argmin()) + 1
+        return self._keep(method, flat=True)
