@@ -1,7 +1,7 @@
 """JSON bodies as checked schemas.
 
-A JSON parser holds the interpreter lock and makes an object of every number. So a large `x` is
-cut out of the text and read a row at a time, straight into an array, while other requests go on.
+A JSON parser holds the interpreter lock and makes an object of every number. So `x` is cut out
+of the text and read a row at a time, straight into an array, while other requests go on.
 """
 
 import codecs
@@ -21,6 +21,7 @@ from pydantic_core import from_json
 
 from krylov_pls.arrays import Matrix
 from krylov_pls_service import limits
+from krylov_pls_service.api.rows import RowReader
 from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.settings import Settings
 
@@ -30,7 +31,6 @@ LARGE_BYTES = 128 << 10
 
 _X = re.compile(rb'"x"\s*:\s*(\[)\s*\[')
 _AFTER_ROW = re.compile(rb"[ \t\r\n]*(?:(\])|,[ \t\r\n]*\[)")
-_IN_NUMBERS = b"0123456789+-.eE, \t\r\n"
 _BYTES_PER_OBJECT = 80  # a parsed number, and its checked copy
 
 
@@ -50,7 +50,7 @@ async def parse_body(schema: type[Body], body: bytes, settings: Settings) -> Bod
 
 
 def parse(schema: type[Body], body: bytes, settings: Settings) -> Body:
-    document = _with_array(body, settings) if len(body) > LARGE_BYTES else None
+    document = _with_array(body, settings)
     if document is None:
         document = load_json(body or b"{}", settings)
     try:
@@ -91,7 +91,7 @@ def _with_array(body: bytes, settings: Settings) -> Any:
     for holder in _holders(document):
         if holder.get("x") == token:
             holder["x"] = _read_rows(body, rows, settings)
-            return document
+            return None if holder["x"] is None else document
     return None
 
 
@@ -102,32 +102,36 @@ def _holders(document: Any) -> Iterator[dict[str, Any]]:
             yield document["data"]
 
 
-def _row_spans(body: bytes, start: int, settings: Settings) -> tuple[list[tuple[int, int]], int]:
-    """Where each row's values lie, and where the table ends: 0 if it does not."""
-    spans: list[tuple[int, int]] = []
+def _row_spans(body: bytes, start: int, settings: Settings) -> tuple[list[slice], int]:
+    """Where each row lies, brackets included, and where the table ends: 0 if it does not."""
+    spans: list[slice] = []
     while (stop := body.find(b"]", start)) >= 0 and (after := _AFTER_ROW.match(body, stop + 1)):
-        if not spans:
-            width = body.count(b",", start, stop) + 1
-            limits.check_variables(settings, width, "x")
-        spans.append((start, stop))
-        limits.check_reading_memory(settings, len(spans) * (8 * width + 2 * _BYTES_PER_OBJECT))
+        if not spans and stop - start > settings.max_variables:
+            limits.check_variables(settings, body.count(b",", start, stop) + 1, "x")
+        spans.append(slice(start - 1, stop + 1))
         if after[1]:
             return spans, after.end()
+        limits.check_reading_memory(settings, len(spans) * 2 * _BYTES_PER_OBJECT)
         start = after.end()
     return spans, 0
 
 
-def _read_rows(body: bytes, spans: list[tuple[int, int]], settings: Settings) -> Any:
-    x: Matrix = np.empty((len(spans), body.count(b",", *spans[0]) + 1))
-    for row, (start, stop) in enumerate(spans):
-        text = body[start - 1 : stop + 1]
+def _read_rows(body: bytes, spans: list[slice], settings: Settings) -> Any:
+    """None for a fault in a small body, which costs little to parse again as a whole."""
+    reader, x = RowReader(), np.empty((0, 0))
+    for row, span in enumerate(spans):
         try:
-            if text.translate(None, _IN_NUMBERS) != b"[]" or text.count(b",") + 1 != x.shape[1]:
+            values = reader.read(body[span])
+            if row == 0:
+                limits.check_reading_memory(settings, len(spans) * values.nbytes)
+                x = np.empty((len(spans), len(values)))
+            if not 0 < len(values) == x.shape[1]:
                 raise ValueError
-            values = orjson.loads(text)
-            x[row] = values or [0.0] * (x.shape[1] + 1)  # an empty row fits no width
+            x[row] = values
         except ValueError:
-            return _up_to_fault(x[:row], load_json(text, settings))
+            if len(body) <= LARGE_BYTES:
+                return None
+            return _up_to_fault(x[:row], load_json(body[span], settings))
     return x
 
 

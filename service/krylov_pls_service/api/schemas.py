@@ -37,7 +37,7 @@ Integer: TypeAlias = Annotated[int, Field(ge=-(2**31), le=2**31 - 1), BeforeVali
 Text: TypeAlias = Annotated[str, Field(max_length=1000)]
 # A list that stops at its first fault, so that a million faults cost no more than one.
 Items: TypeAlias = Annotated[list[T], Field(fail_fast=True)]
-# [sample][variable]. From a large body this arrives as a float64 array: use `np.asarray` on it.
+# [sample][variable]. This usually arrives as a float64 array: use `np.asarray` on it.
 Table: TypeAlias = Annotated[Items[Items[float]], WrapValidator(_unless_array)]
 
 
