@@ -30,6 +30,11 @@ def test_the_point_count_tells_a_squeezed_e_from_an_exponent():
     assert read(jcamp("1 1E1 2e3", 2)).samples.x.tolist() == [[10, 2000]]
 
 
+def test_decimal_commas_and_remarks_after_the_end():
+    samples = read(jcamp("1,5 0,25 0,5", 2, first="1,5", last="2,5") + "##=saved\n").samples
+    assert (samples.axis.tolist(), samples.x.tolist()) == ([1.5, 2.5], [[0.25, 0.5]])
+
+
 def test_factors_scale_pairs():
     text = jcamp(
         "10,1; 20,2\n35,4", 3, form="XYPOINTS=(XY..XY)", more="##X_FACTOR=2\n##yfactor=.5\n"

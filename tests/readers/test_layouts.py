@@ -48,6 +48,15 @@ def test_a_table_that_could_run_either_way_needs_the_hint():
     assert read(text, layout="columns").samples.axis.tolist() == [500, 502, 504]
 
 
+@pytest.mark.parametrize("ids", [["blank", *range(101, 112)], ["blank", *range(10, 120, 10)]])
+def test_ids_of_which_most_are_numbers_are_not_an_axis(ids):
+    samples = read(table(in_rows("sample", ids))).samples
+    assert (samples.x.tolist(), samples.ids) == (X, tuple(map(str, ids)))
+    sideways = table(transposed(in_rows("", ids)))
+    refusal("ambiguous_layout", sideways)
+    assert read(sideways, layout="columns").samples.x.tolist() == X
+
+
 def test_columns_with_no_axis():
     assert read("\n".join(map(str, X[0]))).samples.x.tolist() == X[:1]
     samples = read(table([["a", "b"], *transposed(X[:2])]), layout="columns").samples
@@ -59,6 +68,7 @@ def test_columns_with_no_axis():
     [
         ("", None, None),
         ("x,y\n", None, None),
+        ("Laser wavelength (nm),785\n", None, None),
         ("Wavenumber,Absorbance\n", "cm-1", "absorbance"),
         ("# wavelength,log(1/R)\n", "nm", "absorbance"),
         ("Raman Shift (cm-1),Intensity\n", "raman_shift", None),
@@ -121,6 +131,25 @@ def test_the_result_is_taken_from_among_raw_channels():
     reading = read(table([header, *transposed([range(100), AXIS, shifts, *X[:3]])]))
     assert (reading.samples.x.tolist(), reading.samples.axis.tolist()) == (X[2:3], shifts)
     assert codes(reading) == {"columns_ignored"}
+
+
+@pytest.mark.parametrize(
+    "captions",
+    [
+        "Start wavelength (nm):,900,,\nGain:,64,,\nnm,Reference Signal,Sample Signal,Absorbance\n",
+        "Wave,Dark,Reference,Absorbance\n[nm],[counts],[counts]\n\n",
+        ">>>>>Begin Spectral Data<<<<<\nW,D,S,P\n",
+    ],
+)
+def test_a_preamble_as_wide_as_the_table_gives_no_ids_or_targets(captions):
+    samples = read({"oil.txt": captions + table(transposed([AXIS, *X[:3]]))}).samples
+    assert (samples.x.tolist(), samples.ids, samples.y) == (X[2:3], ("oil",), None)
+
+
+def test_the_axis_may_be_the_last_column_and_remarks_are_passed_over():
+    rows = [["a", "Remark", "b", "nm"], *transposed([X[0], ["ok"] * 100, X[1], AXIS])]
+    samples = read(table(rows)).samples
+    assert (samples.x.tolist(), samples.axis.tolist(), samples.ids) == (X[:2], AXIS, ("a", "b"))
 
 
 def test_samples_named_like_raw_channels_are_kept():

@@ -51,6 +51,12 @@ def test_a_loose_match_never_takes_another_samples_row():
     np.testing.assert_array_equal(y[:, 0], [np.nan, 1, np.nan])
 
 
+def test_ids_with_a_slash_are_not_paths():
+    spectra = "id,400,402\n12/24,1,2\n13/24,3,4\n"
+    np.testing.assert_array_equal(read(spectra, "id,fat\n12/24,1\n").samples.y, [[1], [np.nan]])
+    refusal("unmatched_references", spectra, "id,fat\n14/24,1\n")
+
+
 def test_labels_and_groups_come_from_the_table_too():
     lab = "id,kind,farm\nOat 9,oat,n\n007,None,s\nRye 1,rye,n\n"
     samples = read(FILES, lab, label_column="Kind", group_column="farm").samples

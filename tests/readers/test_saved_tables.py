@@ -165,6 +165,9 @@ def test_a_mark_that_could_be_thousands_needs_the_hint():
     assert "decimal_mark" in refusal("ambiguous_number", text)
     assert read(text, decimal_mark="comma").samples.x[0, 0] == 1.25
     assert read(text, decimal_mark="point").samples.x[0, 0] == 1250
+    mixed = "id;400;402\na;0.5;1,300\nb;0.25;2\n"
+    assert "to comma for the first" in refusal("ambiguous_number", mixed)
+    assert read(mixed, decimal_mark="comma").samples.x[0].tolist() == [0.5, 1.3]
     refusal("ambiguous_number", "id;400;402\na;980;1.300\nb;1.100;2.200\n")
 
 

@@ -26,7 +26,9 @@ _EXTENSION = re.compile(r"\.(csv|tsv|txt|asc|dat|dpt|prn|xlsx?|j?dx|jcm|sp[acg]|
 
 def _loose(name: str) -> str:
     """Spreadsheets drop leading zeros, and labs write a file's name with or without its type."""
-    name = _EXTENSION.sub("", fold(name).replace("\\", "/").rpartition("/")[2])
+    name, is_file = _EXTENSION.subn("", fold(name))
+    if is_file:
+        name = name.replace("\\", "/").rpartition("/")[2]
     whole = re.fullmatch(r"0*(\d+)(\.0)?", name) if len(name) < 40 else None
     return whole[1] if whole else name
 
@@ -169,7 +171,7 @@ def _warn_unmatched(source: Source, roster: Roster, key: Field, rows: list[int])
     if indirect := [name for name, a, b in zip(roster.ids, rows, by_name, strict=True) if a != b]:
         source.warn(
             "matched_indirectly",
-            f"{listing(indirect)} was matched by the title in its file, or by its folder.",
+            f"{listing(indirect)} is not listed, and was matched by its file, folder or title.",
         )
     used = {key.cells[row] for row in rows if row >= 0}
     if spare := dict.fromkeys(name for name in key.cells if name not in used):

@@ -18,7 +18,7 @@ class Aliases(NamedTuple):
 
     own: tuple[str, ...]
     of_file: tuple[str, ...]
-    indirect: tuple[str, ...]  # the title stored in its file, and its folder
+    indirect: tuple[str, ...]  # such as the title stored in its file, or its folder
 
 
 @dataclass
@@ -45,16 +45,21 @@ def make_roster(batches: Sequence[Batch]) -> Roster:
         # Files of one name in two folders need not be of one sample.
         stem = (place if len(folders[path.stem]) > 1 else path.stem) or "spectrum"
         of_file = (str(path), place, path.name, path.stem)
+        indirect = (batch.title, path.parent.name)
         given = batch.ids or [""] * len(batch.x)
         if batch.ids and not all(given):
             batch.source.warn("ids_missing", "samples that have no id were given a number.")
         for name in given:
             seen[key] += 1
-            if not name and files[key] > 1:
+            if name:
+                ids.append(name)
+                aliases.append(Aliases((name,), (), (*of_file, *indirect)))
+                continue
+            if files[key] > 1:
                 alone = len(files) == 1 and not batch.ids
                 name = str(seen[key]) if alone else f"{stem}_{seen[key]}"
             ids.append(name or stem)
-            aliases.append(Aliases((name,), of_file, (batch.title, path.parent.name)))
+            aliases.append(Aliases((name,), of_file, indirect))
     counted = len(files) == 1 < len(ids) and not any(batch.ids for batch in batches)
     return Roster(ids, aliases, _stacked(batches), counted)
 

@@ -21,6 +21,7 @@ _WAVELENGTH = (
     r"|comprimento de onda|длина волны|波長|波长|^(wl|wvl|λ)(?![a-z0-9])"
 )
 _BARE_AXIS = r"\W*(wave|nm|[uμ]m|nanomet\w+|micromet\w+|microns?|1/cm|cm\^?[-−.]1)\W*"
+_SETTING = r"laser|excit|start|\bend|stop|range|cent(er|re)|step|change|calib|[:=]\s*\d"
 _SIGNAL_UNITS = {
     "kubelka_munk": r"kubelka|^k-?m$|^f\(r\)$",
     "absorbance": r"absor(ban[czt]|ption)|extin[ck]tion$|(?<![a-z])abs(?![a-z])|log\w* ?\(?1/[rt]",
@@ -41,7 +42,9 @@ def names_axis(heading: str) -> bool:
     """Whether a column with this heading can only be a spectrum's axis."""
     text = _plain(heading)
     words = f"{_WAVENUMBER}|{_WAVELENGTH}|{_AXIS_UNITS['raman_shift']}"
-    return bool(re.search(words, text) or re.fullmatch(_BARE_AXIS, text))
+    if re.search(words, text):
+        return not re.search(_SETTING, text)
+    return bool(re.fullmatch(_BARE_AXIS, text))
 
 
 def axis_unit(words: str, axis: Vector | None = None) -> str | None:

@@ -18,6 +18,7 @@ from krylov_pls_service.readers.formats import jcamp_table
 from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables.decoding import clean, head_text, text_lines
 
+_LINE_BYTES = 32  # the least that a line counts for, since each is kept as an object
 _TABLES = ("XYDATA", "XYPOINTS", "DATATABLE")
 _OTHER_AXIS_UNITS = {"HZ": "Hz", "PPM": "ppm", "M/Z": "m/z", "SECONDS": "s", "MINUTES": "min"}
 _TABLE_LABEL = re.compile(r"^[ \t]*## *(JCAMP|XY ?DATA|XY ?POINTS)[^=\n]{0,9}=", re.I | re.M)
@@ -69,6 +70,8 @@ def _tables(source: Source) -> list[_Table]:
     blocks: list[dict[str, str]] = []  # those still open, the innermost last
     label, line, raw, opened = "", 0, "", 0
     for line, raw in enumerate(text_lines(source), 1):
+        if line * _LINE_BYTES > source.context.limits.max_bytes:
+            raise source.too_large()
         text = raw.partition("$$")[0].strip()
         if not text.startswith("##"):
             if text and label in _TABLES:
@@ -98,6 +101,8 @@ def _tables(source: Source) -> list[_Table]:
 
 def _is_whole(blocks: list[dict[str, str]], opened: int, label: str, last_line: str) -> bool:
     """Whether a file that lacks an ##END= shows in another way that nothing is missing."""
+    if opened > 1 and "TITLE" not in blocks[0] and label not in _TABLES:
+        return True  # remarks after the last block
     if label == "END":
         return blocks[0].get("BLOCKS") == str(opened - 1)
     return opened == 1 and label == "XYDATA" and "NPOINTS" in blocks[0] and last_line[-1] == "\n"
@@ -148,7 +153,10 @@ def _spectrum(source: Source, table: _Table) -> tuple[Vector, Vector]:
     count = max(int(number("NPOINTS")), 0)
     source.check_variables(count)
     source.reserve(count)
-    decoded = jcamp_table.ordinates(source, table.lines, count)
+    lines = table.lines
+    if "," in table.labels.get("FIRSTX", ""):  # written under a locale with decimal commas
+        lines = [(line, text.replace(",", ".")) for line, text in lines]
+    decoded = jcamp_table.ordinates(source, lines, count)
     axis = np.linspace(number("FIRSTX"), number("LASTX"), count)
     stated = np.array(decoded.abscissas) * x_factor
     if count > 1:

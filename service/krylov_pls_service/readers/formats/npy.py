@@ -1,7 +1,6 @@
 """NumPy's .npy: one spectrum, spectra in rows, or an axis followed by spectra."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from tokenize import TokenError
 
@@ -40,12 +39,11 @@ def _array(source: Source) -> Matrix:
     size = source.size
     source.file.seek(0)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            if npy_format.read_magic(source.file) == (1, 0):
-                shape, fortran, dtype = npy_format.read_array_header_1_0(source.file)
-            else:
-                shape, fortran, dtype = npy_format.read_array_header_2_0(source.file)
-    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError):
+        if npy_format.read_magic(source.file) == (1, 0):
+            shape, fortran, dtype = npy_format.read_array_header_1_0(source.file)
+        else:
+            shape, fortran, dtype = npy_format.read_array_header_2_0(source.file)
+    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, Warning):
         raise source.damaged("its header cannot be read") from None
     if dtype.kind not in "fiu" or len(shape) not in (1, 2) or min(shape) < 1:
         raise source.error(

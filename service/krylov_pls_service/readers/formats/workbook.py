@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xlsm, xlsb, xls and ods.
+"""Workbooks: xlsx, xls, ods and the others that calamine opens.
 
 calamine allocates the whole rectangle between a sheet's first and last cell, and aborts the
 process when it cannot. A file of 2 kB can ask for gigabytes, so calamine runs in a child process

@@ -94,7 +94,12 @@ def id_candidates(source: Source, fields: Sequence[Field]) -> list[Field]:
     free = [field for field in fields if field not in taken and not field.is_empty]
     texts = [each for each in free if not each.is_numeric or (each is free[0] and each.is_codes)]
     called = [field for field in free if headings.names_id(field.name)]
-    numbered = [field for field in free if headings.names_row_number(field.name)]
+    numbered = [
+        field
+        for field in free
+        if headings.names_row_number(field.name)
+        and (field.name or len(set(field.cells)) == len(field.cells))
+    ]
     # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
     numbered += [field for field in free[:1] if units.names_axis(field.name)]
     ranked = [field for field in called if field in texts] + called + texts + numbered

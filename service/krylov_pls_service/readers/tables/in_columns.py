@@ -9,14 +9,14 @@ import numpy as np
 
 from krylov_pls.arrays import Matrix
 from krylov_pls.errors import listing
-from krylov_pls_service.readers import units
 from krylov_pls_service.readers.batch import Batch
 from krylov_pls_service.readers.tables import body, headings
-from krylov_pls_service.readers.tables.channels import Captions, pair_columns
+from krylov_pls_service.readers.tables.captions import Captions, find_captions
+from krylov_pls_service.readers.tables.channels import pair_columns
 from krylov_pls_service.readers.tables.decoding import clean
-from krylov_pls_service.readers.tables.fields import Field, find_findings, named
-from krylov_pls_service.readers.tables.layout import InColumns
+from krylov_pls_service.readers.tables.fields import find_findings, named
 from krylov_pls_service.readers.tables.numbers import find_notation, is_number, is_text
+from krylov_pls_service.readers.tables.orientation import InColumns
 from krylov_pls_service.readers.tables.preamble import read_preamble
 from krylov_pls_service.readers.tables.table import Row, Table
 from krylov_pls_service.readers.tables.values import Values
@@ -55,7 +55,7 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         raise source.error("no_spectra", "there are no spectra under its header.")
     common = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
     width = max(common, len(sample[0].cells))
-    captions = Captions.above(table, layout.start, first, width)
+    captions = find_captions(table, layout.start, first, width)
     width = max(width, captions.width)
     series = pair_columns(table, captions, sample, first, width)
     _refuse_split_numbers(table, captions, sample, width)
@@ -84,10 +84,10 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         for unit, group in by_unit.items():
             x, axis = points.take(x_column, group)
             names = captions.names(group, x_column if len(series) > 1 else None)
-            fields = _fields(captions, group) if not single or captions.names_samples else []
+            fields = captions.fields(group) if not single or captions.names_samples else []
             id_field = named(source, fields, source.context.hints.id_column) or names
             words = "" if x_column is None else captions.words(x_column)
-            own_ids = id_field and (not single or captions.names_samples)
+            own_ids = not single or (captions.names_samples and unit is None)
             yield Batch(
                 source,
                 x,
@@ -98,17 +98,6 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
                 title=names.cells[0] if names and single else "",
                 findings=find_findings(source, fields, id_field, notation),
             )
-
-
-def _fields(captions: Captions, columns: list[int]) -> list[Field]:
-    """The rows between the names and the spectra, such as reference values."""
-    rows = captions.rows[1:] if captions.names(columns, None) else captions.rows
-    named_rows = [row for row in rows if captions.corner(row)]
-    return [
-        Field(captions.corner(row), [row.cell(at) for at in columns], [row.line] * len(columns))
-        for row in named_rows
-        if not units.names_axis(captions.corner(row))
-    ]
 
 
 def _is_point(row: Row, axis_column: int | None) -> bool:
@@ -124,7 +113,8 @@ def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -
     source, first = table.source, layout.axis_column
     footer, count = None, 0
     for row in table.rows(layout.start):
-        if not _is_point(row, first):
+        plain = is_number(row.cell(first or 0).strip())
+        if not plain and not _is_point(row, first):
             footer = footer or row
             continue
         if footer is not None:
@@ -138,7 +128,7 @@ def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -
             )
         if len(row.cells) > width or (row.width < width and not ragged_ends):
             raise body.ragged(source, row, width)
-        if first is not None and not is_number(cell := row.cell(first)) and cell.strip():
+        if not plain and first is not None and (cell := row.cell(first)):
             row.cells[first] = headings.bare_position(clean(cell)) or cell
         count += 1
         if count > source.context.limits.max_variables:
@@ -150,7 +140,7 @@ def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -
 
 def _refuse_split_numbers(table: Table, captions: Captions, sample: list[Row], width: int) -> None:
     """Some programs use a comma both between cells and within numbers: 400,5,0,25."""
-    if table.delimiter != "," or width not in (3, 4) or captions.rows:
+    if table.delimiter != "," or width not in (3, 4) or captions.width == width:
         return
     whole = all(_WHOLE.fullmatch(cell) for row in sample for cell in row.cells)
     if whole and table.source.context.hints.decimal_mark != "point":

@@ -14,12 +14,11 @@ from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables import body, headings, shapes
 from krylov_pls_service.readers.tables.decoding import clean, doubt_encoding
 from krylov_pls_service.readers.tables.fields import Field, find_findings, id_candidates, named
-from krylov_pls_service.readers.tables.layout import InRows
 from krylov_pls_service.readers.tables.numbers import find_notation, is_missing, is_number, rough
+from krylov_pls_service.readers.tables.orientation import InRows
 from krylov_pls_service.readers.tables.preamble import read_preamble
 from krylov_pls_service.readers.tables.table import Row, Table
 from krylov_pls_service.readers.tables.values import Values
-
 
 _NO_NAME = re.compile(r"#[A-Z/0]+[!?]|-?inf(inity)?", re.IGNORECASE)
 

@@ -1,52 +1,18 @@
 """Where a table's numbers start, and whether its spectra run along rows or down columns."""
 
-import re
-from dataclasses import dataclass
-
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
 from krylov_pls_service.readers import units
 from krylov_pls_service.readers.tables import headings, shapes
 from krylov_pls_service.readers.tables.numbers import is_number, is_text, rough
-from krylov_pls_service.readers.tables.table import Row, Table
-
-_VAGUE_AXIS = re.compile(
-    r"\W*(x|w|x[ _-]?(axis|values?)|axis|pixels?|channel|band|lambda|shift|freq\w*|energy)\b.*"
+from krylov_pls_service.readers.tables.orientation import (
+    AxisColumn,
+    InColumns,
+    InRows,
+    decide,
+    rough_block,
 )
-
-
-@dataclass(frozen=True)
-class InRows:
-    """A spectrum in each row from `start`, under `header` if there is one."""
-
-    start: int
-    header: Row | None
-    has_axis: bool
-    doubtful: bool = False
-
-
-@dataclass(frozen=True)
-class InColumns:
-    """A point in each row from `start`, with its position in `axis_column` if there is one."""
-
-    start: int
-    axis_column: int | None
-    doubtful: bool = False
-
-    @property
-    def has_axis(self) -> bool:
-        return self.axis_column is not None
-
-
-@dataclass(frozen=True)
-class _Down:
-    """A column that could be the axis."""
-
-    start: int
-    column: int
-    values: Vector
-    named: bool  # by a heading that can mean nothing else
+from krylov_pls_service.readers.tables.table import Row, Table
 
 
 def find_layout(table: Table) -> InRows | InColumns:
@@ -73,7 +39,7 @@ def find_layout(table: Table) -> InRows | InColumns:
     if down is None:
         lone = max(len(row.cells) for row in head[first:]) == 1 and not rows.has_axis
         return InColumns(first, None) if lone and not hinted else rows
-    layout, doubtful = _decide(head, rows, down, hinted)
+    layout, doubtful = decide(head, rows, down, hinted)
     if layout is None:
         raise table.source.error(
             "ambiguous_layout",
@@ -92,11 +58,6 @@ def _first_numeric_row(counts: list[int]) -> int:
     typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
     full = [count >= max(min(2, typical), typical / 2) for count in counts]
     return next((at for at in range(len(full)) if all(full[at : at + 3])), full.index(True))
-
-
-def _block(rows: list[Row], columns: list[int]) -> Matrix:
-    values = [[rough(row.cell(column)) for column in columns] for row in rows]
-    return np.array(values).reshape(len(rows), len(columns))
 
 
 def _as_rows(head: list[Row], counts: list[int], first: int, hinted: set[str]) -> InRows:
@@ -125,11 +86,13 @@ def _is_axis_row(head: list[Row], at: int, first: int, names_all: bool, hinted: 
         return at <= first and len(row.cells) >= len(head[first].cells) / 2
     values = np.array([rough(number) for number in positions.numbers])
     sample = columns[:: max(1, len(columns) // 200)]
-    if shapes.stands_apart(_block([row], sample)[0], _block(below, sample)):
+    if shapes.stands_apart(rough_block([row], sample)[0], rough_block(below, sample)):
         return at < first or len(columns) >= 8 or (at == first and not names_all)
     if at > first or (at == first and names_all and not headings.names_id(row.cells[0])):
         return False
-    if at < first and (len(row.cells) < len(head[first].cells) - 1 or len(columns) < 2):
+    if len(columns) < 2:
+        return at == first - 1 and len(row.cells) == len(head[first].cells) > 2
+    if at < first and len(row.cells) < len(head[first].cells) - 1:
         return False
     return shapes.is_even(values) or _has_headings(row, below, hinted)
 
@@ -162,7 +125,7 @@ def _with_names_above(head: list[Row], at: int) -> Row:
     return row._replace(cells=cells)
 
 
-def _axis_column(head: list[Row], counts: list[int], first: int) -> _Down | None:
+def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn | None:
     leading = [next((at for at, cell in enumerate(row.cells) if cell), 0) for row in head]
     column = min(leading[first : first + 5])
 
@@ -198,73 +161,5 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> _Down | None
     for back in (3, 2, 1):
         step = values[1] - values[0]
         if start >= back and abs(position(start - back) - values[0] + back * step) < abs(step) / 2:
-            return _Down(start - back, column, values, bool(named))
-    return _Down(start, column, values, bool(named))
-
-
-def _decide(
-    head: list[Row], rows: InRows, down: _Down, hinted: set[str]
-) -> tuple[str | None, bool]:
-    """The layout of a table whose first column could be an axis, and whether it is a guess."""
-    body = head[down.start : down.start + 100]
-    width = len(body[0].cells)
-    others = list(range(down.column + 1, min(width, down.column + 101)))
-    numbered = shapes.is_counter(down.values)
-    stepped = len(down.values) >= 8 and abs(down.values[1] - down.values[0]) != 1
-    header = rows.header
-    if header is not None and (abs(len(header.cells) - width) > max(1, width / 2) or not others):
-        header = None
-    if header is not None and any(headings.is_hinted(cell, hinted) for cell in header.cells[1:]):
-        return "rows", False
-    block = _block(body, others)
-    smooth = shapes.smooth_direction(block)
-    if down.named:  # though a corner that says "Wavelength" may speak of the header
-        if rows.has_axis and len(others) > 3 and numbered:
-            return "rows", False
-        in_doubt = rows.has_axis and len(others) >= 20 and smooth == "rows" and not stepped
-        return None if in_doubt else "columns", False
-    corner = header.cell(down.column) if header else ""
-    is_id = headings.names_id(corner) or headings.is_hinted(corner, hinted)
-    if len(others) == 1 and not is_id:
-        return "columns", False
-    if header is None or header.line >= body[0].line:
-        return _decide_unheaded(down, block, smooth, rows.has_axis)
-    if rows.start < down.start and not numbered and shapes.is_regular(down.values):
-        return "columns", False  # there are rows of units or targets between header and axis
-    if rows.has_axis:
-        positions = headings.find_positions(header.cells, hinted)
-        across = shapes.is_counter(np.array([rough(number) for number in positions.numbers]))
-        has_names = len(header.filled()) > len(positions.columns) + bool(corner)
-        if has_names or positions.words.strip() or numbered:
-            return "rows", False
-        if is_id and not across and (smooth != "columns" or (len(others) < 4 and not stepped)):
-            return "rows", False
-        if smooth is None and across != (not shapes.is_regular(down.values)):
-            return ("columns" if across else "rows"), True
-        return smooth, True
-    if _VAGUE_AXIS.fullmatch(headings.fold(corner)):
-        return "columns", False
-    if any(is_text(cell) for row in body[:3] for cell in row.cells[down.column + 1 :]):
-        return "rows", False
-    if numbered or not shapes.is_regular(down.values):
-        return "rows", smooth == "columns" and len(others) > 3
-    if is_id or headings.names_row_number(corner or "corner"):
-        plainly = smooth == "columns" and len(others) > 3
-        return ("columns", True) if plainly or stepped else ("rows", False)
-    return "columns", smooth != "columns"
-
-
-def _decide_unheaded(
-    down: _Down, block: Matrix, smooth: str | None, axis_above: bool
-) -> tuple[str | None, bool]:
-    if axis_above and smooth == "rows":
-        return "rows", False
-    if shapes.is_counter(down.values):
-        return smooth, True
-    count = min(len(block), len(down.values))
-    if block.shape[1] > 1 and not shapes.is_even(down.values):
-        # The first points of a few spectra are in order by chance, and lie close to the second.
-        gap = np.abs(down.values[:count] - block[:count, 0]).max()
-        if gap <= 10 * np.abs(np.diff(block[:count, :10], axis=1)).max() and smooth != "columns":
-            return ("rows", False) if not shapes.is_regular(down.values) else (smooth, True)
-    return ("columns", False) if smooth != "rows" or block.shape[1] < 20 else (None, True)
+            return AxisColumn(start - back, column, values, bool(named))
+    return AxisColumn(start, column, values, bool(named))

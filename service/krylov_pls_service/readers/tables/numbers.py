@@ -59,10 +59,11 @@ class Notation:
             whole = cell.replace(either[1], "")
             if either[1] in self.thousands:
                 return rough(whole)
+            own, other = ("point", "comma") if either[1] == "." else ("comma", "point")
             raise self.source.error(
                 "ambiguous_number",
                 f"{cell!r} in column {column} could be {rough(cell):g} or {whole}. "
-                "Set decimal_mark to point or comma.",
+                f"Set decimal_mark to {own} for the first, or to {other} for the second.",
                 line,
             )
         value = rough(cell)
@@ -76,7 +77,7 @@ class Notation:
 
 
 def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str | None) -> Notation:
-    """What the cells show comes first, since one hint serves every file of an upload."""
+    """The hint adds to what the cells show, since one hint serves every file of an upload."""
     decimal, thousands = set(), set()
     marked = (cell for row in rows for cell in row if "." in cell or "," in cell)
     for cell in marked:
@@ -91,9 +92,7 @@ def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str 
     if delimiter is None and not decimal:  # a workbook's own numbers arrive with a point
         decimal.add(".")
     if hint := source.context.hints.decimal_mark:
-        mark, other = ".," if hint == "point" else ",."
-        if other not in decimal:
-            decimal.add(mark)
+        decimal.add("." if hint == "point" else ",")
         thousands |= {".", ","} - decimal
     elif not decimal:
         assumed = ".," if delimiter == ";" else "."

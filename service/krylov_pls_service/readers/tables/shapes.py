@@ -30,6 +30,11 @@ def is_regular(values: Vector) -> bool:
     return bool((np.abs(np.diff(steps)) <= 0.51 * np.abs(steps[1:] + steps[:-1])).mean() >= 0.9)
 
 
+def is_grid(values: Vector) -> bool:
+    """Too regular to be in order by chance."""
+    return is_even(values) or (len(values) >= 8 and is_regular(values))
+
+
 def stands_apart(values: Vector, others: Matrix) -> bool:
     """Whether `values` is an axis above the spectra `others`, rather than one more of them."""
     others = others[np.isfinite(others).all(axis=1)]
@@ -51,9 +56,12 @@ def smooth_direction(block: Matrix) -> str | None:
     """
     block = block[np.isfinite(block).all(axis=1)]
     if min(block.shape) < 4:
-        if max(block.shape) < 20 or not block.size:
+        wide = block.shape[1] > block.shape[0]
+        spectra = block if wide else block.T
+        if spectra.shape[1] < 20 or not block.size:
             return None
-        return "rows" if block.shape[1] > block.shape[0] else "columns"
+        smooth = np.median(np.abs(np.diff(spectra, 2))) < 0.2 * spectra.std(axis=1).min()
+        return ("rows" if wide else "columns") if smooth else None
     block = block - block.mean(axis=0) - block.mean(axis=1, keepdims=True) + block.mean()
     down, across = (np.median(np.abs(np.diff(block, 2, axis=axis))) for axis in (0, 1))
     if max(down, across) <= 3 * min(down, across) + 1e-12:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from krylov_pls_service.readers.batch import Batch
 from krylov_pls_service.readers.tables.in_columns import read_columns
 from krylov_pls_service.readers.tables.in_rows import read_rows
-from krylov_pls_service.readers.tables.layout import InColumns, InRows
+from krylov_pls_service.readers.tables.orientation import InColumns, InRows
 from krylov_pls_service.readers.tables.table import Table
 
 
