@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from harness.oracles import codes, fit
 from numpy.testing import assert_allclose
 
+from harness.oracles import codes, fit
 from krylov_pls import Band, InputError, Samples, Spectra, Step
 
 AXIS = np.arange(1100.0, 1700, 4)

@@ -2,6 +2,10 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
 from harness.oracles import (
     SMALL_X,
     SMALL_Y,
@@ -15,10 +19,6 @@ from harness.oracles import (
     spectra_like,
 )
 from harness.shared import dataset, reference
-from numpy.testing import assert_allclose
-from scipy import sparse
-from scipy.sparse.linalg import lsqr
-
 from krylov_pls import InputError, Samples, Spectra
 from krylov_pls.basis import ALGORITHMS, gram, krylov_basis, passes
 from krylov_pls.basis.problem import standardize

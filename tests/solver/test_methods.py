@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from harness.oracles import LEAVE_ONE_OUT, beta, centred, distance, fit, nipals, spectra_like
-from harness.shared import dataset, reference, split
 from numpy.testing import assert_allclose
 from scipy import linalg
 from scipy.interpolate import BSpline
@@ -12,6 +10,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics.pairwise import polynomial_kernel, rbf_kernel
 from sklearn.preprocessing import KernelCenterer
 
+from harness.oracles import LEAVE_ONE_OUT, beta, centred, distance, fit, nipals, spectra_like
+from harness.shared import dataset, reference, split
 from krylov_pls import Samples, Spectra, Validation
 
 X, Y = spectra_like(0, p=14, targets=3, noise=0.05)

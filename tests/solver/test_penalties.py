@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+
 from harness.oracles import (
     beta,
     centred,
@@ -15,8 +17,6 @@ from harness.oracles import (
     spectra_like,
 )
 from harness.shared import ROOT, dataset
-from numpy.testing import assert_allclose
-
 from krylov_pls import Band, Calibration, InputError, Penalty, Step, Validation
 from krylov_pls.penalties import admm
 

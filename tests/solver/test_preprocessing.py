@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from harness.oracles import distance, fit, spectra_like
 from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.signal import savgol_filter
 
+from harness.oracles import distance, fit, spectra_like
 from krylov_pls import Band, InputError, Recipe, Samples, Spectra, Step, check
 
 X, Y = spectra_like(0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from harness.oracles import beta, centred, distance, fit
 from scipy.sparse.linalg import cg
 
+from harness.oracles import beta, centred, distance, fit
 from krylov_pls import Samples
 
 

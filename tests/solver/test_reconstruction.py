@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from harness.oracles import beta, centred, distance, fit, nipals, spectra_like
-from harness.shared import dataset
 from numpy.testing import assert_allclose
 
+from harness.oracles import beta, centred, distance, fit, nipals, spectra_like
+from harness.shared import dataset
 from krylov_pls import Closeness, InputError, Penalty, Spectra, UnavailableError, reconstruct
 from krylov_pls.reconstruction.projected_gradient import Objective, project
 

@@ -5,12 +5,12 @@ import sys
 
 import numpy as np
 import pytest
-from harness.oracles import beta, distance, fit, spectra_like
 from numpy.testing import assert_allclose
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut, ShuffleSplit
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from harness.oracles import beta, distance, fit, spectra_like
 from krylov_pls import Penalty
 from krylov_pls.sklearn import KrylovPLS, KrylovPLSCV
 

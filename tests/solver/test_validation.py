@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+
 from harness.oracles import (
     LEAVE_ONE_OUT,
     SMALL_X,
@@ -13,8 +15,6 @@ from harness.oracles import (
     spectra_like,
 )
 from harness.shared import dataset, reference
-from numpy.testing import assert_allclose
-
 from krylov_pls import Recipe, Samples, Spectra, Step, Validation, calibrate
 from krylov_pls.validation import batched, data
 

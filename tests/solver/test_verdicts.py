@@ -4,10 +4,10 @@ from math import ceil
 
 import numpy as np
 import pytest
-from harness.oracles import beta, centred, codes, distance, fit, nipals, spectra_like
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from harness.oracles import beta, centred, codes, distance, fit, nipals, spectra_like
 from krylov_pls import InputError, Samples, Spectra, UnavailableError, Validation
 
 ALL_X, ALL_Y = spectra_like(0, n=2100)

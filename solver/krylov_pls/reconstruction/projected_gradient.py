@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector, triangle_of
+from krylov_pls.arrays import EPSILON, Matrix, Vector, triangle_of
 from krylov_pls.basis.factors import divide
 from krylov_pls.basis.growth import orthonormal
 from krylov_pls.components import Components
@@ -43,7 +43,10 @@ class Objective:
         self._covariance = q @ deflated
         self._rotate = np.eye(len(b)) - rotations @ (scores.T @ b)
         self._missing = fit.coordinates - rotations @ (q @ scores)
-        self._pull = closeness.coefficients / (float(fit.coordinates @ fit.coordinates) or np.inf)
+        # A β that a penalty has all but removed has no direction to be close to.
+        size = float(fit.coordinates @ fit.coordinates)
+        left = size > (EPSILON * q[0] / b[0, 0]) ** 2
+        self._pull = closeness.coefficients / size if left else 0.0
         self._gain = self._covariance / (q[k] * b[k, k])
         # The four squared distances are one: ‖matrix·ω − target‖².
         terms = [

@@ -18,7 +18,7 @@ from krylov_pls.transfers.slope_bias import fit_line
 from krylov_pls.transfers.standards import Standards, standards_of
 
 _ENOUGH_TO_CHECK = 20
-_OF_ONE_TRANSFER = ("transferred", "limits_not_checked", "limits_widened", "standards_left_out")
+_OF_ONE_TRANSFER = ("transferred", "limits_not_checked", "standards_left_out")
 
 
 def check_transfer(
@@ -118,21 +118,18 @@ def _trust(parent: Calibration, held_out: Prediction, growth: Vector) -> Trust:
 
 
 def _doubts(before: Trust, after: Trust, count: int) -> list[Notice]:
-    doubts = []
-    if count < _ENOUGH_TO_CHECK:
-        message = (
-            f"{count} standards are too few to check the limits and intervals on the new "
-            f"instrument. Evaluate the model there, or transfer with {_ENOUGH_TO_CHECK} or more."
-        )
-        doubts.append(Notice("limits_not_checked", message))
     if before.limits and after.limits and after.limits.q_outlier > 2 * before.limits.q_outlier:
-        message = (
-            f"The new instrument's spectra fit the model less well, so the Q limit for an outlier "
-            f"rose from {before.limits.q_outlier:.3g} to {after.limits.q_outlier:.3g}, and small "
-            "faults will go unseen."
+        cause = (
+            "The new instrument's spectra still differ from the model's: the Q limit for an "
+            f"outlier had to rise from {before.limits.q_outlier:.3g} to "
+            f"{after.limits.q_outlier:.3g}, so small faults will go unseen."
         )
-        doubts.append(Notice("limits_widened", message))
-    return doubts
+    elif count < _ENOUGH_TO_CHECK:
+        cause = f"{count} standards are too few; use {_ENOUGH_TO_CHECK} or more."
+    else:
+        return []
+    message = f"The limits and intervals may not hold on the new instrument. {cause}"
+    return [Notice("limits_not_checked", f"{message} Evaluate the model on other samples there.")]
 
 
 def _figures(values: Vector) -> str:

@@ -1,7 +1,7 @@
 """`auto`: a search over preprocessing, reweighting and order, validated from outside."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from krylov_pls.basis.folds import FoldBases
 from krylov_pls.errors import InputError
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.reweighted import ROUNDS, column_weights
-from krylov_pls.preprocessing.contract import Grid, runs
 from krylov_pls.progress import Progress
 from krylov_pls.recipe import Recipe, Step
 from krylov_pls.task import Task
+from krylov_pls.validation.auto_rule import Trial, decide, preprocessings
 from krylov_pls.validation.batched import Batches
 from krylov_pls.validation.cross_validation import training_masks
 from krylov_pls.validation.data import Data
@@ -21,35 +21,6 @@ from krylov_pls.validation.folds import assign_folds, number_groups
 from krylov_pls.validation.selection import Candidate, Selection, highest_order
 
 _MOST_FOLDS = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A candidate, and its held-out errors: samples x orders from 1."""
-
-    recipe: Recipe
-    errors: Matrix
-    reached: int
-
-
-def preprocessings(grid: Grid, sparse: bool) -> list[tuple[Step, ...]]:
-    if sparse or grid.n_variables < 3:
-        return [()]
-    snv = (Step("snv"),)
-    options: list[tuple[Step, ...]] = [(), snv]
-    shortest = min(run.stop - run.start for run in runs(grid.breaks, grid.n_variables))
-    if grid.axis is not None:
-        for derivative in (1, 2):
-            step = (Step("savitzky_golay", window=15, degree=2, derivative=derivative),)
-            if shortest >= 30:
-                options += [step, snv + step]
-    return options
-
-
-def decide(trials: Sequence[Trial], recipe: Recipe) -> tuple[int, int]:
-    errors = np.array([np.mean(t.errors**2, axis=0) for t in trials])
-    index, place = np.unravel_index(errors.argmin(), errors.shape)
-    return int(index), int(place) + 1
 
 
 def select_auto(recipe: Recipe, task: Task, progress: Progress) -> Selection:

@@ -1,0 +1,87 @@
+"""`auto`: what it finds, and that its reported error owes nothing to the search."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from harness.oracles import beta, distance, fit, spectra_like
+from krylov_pls import Band, Samples, Spectra, Step, Validation
+
+FEW = {"method": "auto", "max_components": 8, "validation": Validation("interleaved", 4)}
+
+
+def scattered(n):
+    """Spectra under a random gain and offset, which a linear model cannot undo."""
+    random = np.random.default_rng(0)
+    axis, y = np.arange(60.0), random.uniform(size=n)
+    pure = np.exp(-(((axis - 20) / 5) ** 2)) + 0.1 * np.outer(y, np.exp(-(((axis - 40) / 5) ** 2)))
+    x = random.uniform(0.3, 3, size=(n, 1)) * pure + random.normal(size=(n, 1))
+    return Samples(x + 1e-4 * random.normal(size=x.shape), axis, y=y)
+
+
+def test_auto_undoes_scatter_and_its_choice_can_be_trained_by_name():
+    samples = scattered(80)
+    train, test = samples.take(np.arange(40)), samples.take(np.arange(40, 80))
+    auto = fit(train, **FEW)
+    found = auto.summary
+    assert auto.evaluate(test).metrics[0].rmsep < fit(train).evaluate(test).metrics[0].rmsep / 5
+    method = "reweighted_pls" if found.options else "pls"
+    again = fit(
+        train,
+        found.n_components,
+        method=method,
+        options=found.options,
+        preprocessing=found.preprocessing,
+    )
+    assert distance(beta(again), beta(auto)) < 1e-12
+    chosen = [candidate for candidate in auto.validation().candidates if candidate.chosen]
+    assert [(c.preprocessing, c.options) for c in chosen] == [(found.preprocessing, found.options)]
+
+
+@pytest.mark.parametrize("fields", [{}, {"preprocessing": [Step("msc")], "scale": True}])
+def test_every_candidates_error_is_that_of_validating_it_alone(fields):
+    x, y = spectra_like(1, n=20, p=24, noise=0.1)
+    samples = Samples(x, np.arange(24.0), y=y)
+    candidates = fit(samples, **FEW, **fields).validation().candidates
+    assert len(candidates) == 24
+    for tried in candidates[::5]:
+        alone = fit(
+            samples,
+            tried.n_components,
+            method="reweighted_pls" if tried.options else "pls",
+            options=tried.options,
+            validation=FEW["validation"],
+            **fields | {"preprocessing": tried.preprocessing},
+        )
+        assert tried.rmsecv == pytest.approx(alone.summary.metrics[0].rmsecv, 1e-6)
+
+
+def test_the_reported_error_comes_from_searches_that_never_saw_the_sample():
+    samples = scattered(24)
+    model = fit(samples, **FEW)
+    out = np.arange(24) % 4 == 1
+    expected = fit(samples.take(np.flatnonzero(~out)), **FEW).predict(Spectra(samples.x[out]))
+    predicted = model.validation().predicted
+    assert distance(predicted[out], expected.values) < 1e-9
+    assert model.summary.metrics[0].rmsecv == pytest.approx(
+        np.sqrt(np.mean((predicted - samples.y) ** 2))
+    )
+
+
+def test_auto_tries_only_what_the_data_allows():
+    x, y = spectra_like(2, n=12)
+
+    def kinds(samples, **fields):
+        candidates = fit(samples, **FEW | fields).validation().candidates
+        return {step.kind for candidate in candidates for step in candidate.preprocessing}
+
+    assert kinds(Samples(x, y=y)) == {"snv"}
+    assert kinds(Samples(sparse.csr_array(x), np.arange(60.0), y=y)) == set()
+    select = [Step("select", bands=[Band(0, 5), Band(20, 59)])]
+    assert kinds(Samples(x, np.arange(60.0), y=y), preprocessing=select) == {"select", "snv"}
+    x[3] = 1
+    assert kinds(Samples(x, np.arange(60.0), y=y)) == {"savitzky_golay"}
+
+
+def test_auto_keeps_an_order_that_is_given():
+    assert fit(scattered(20), 3, **FEW).summary.n_components == 3
