@@ -176,6 +176,35 @@ def test_a_first_sample_in_rising_order_is_not_an_axis(first):
     assert (samples.variable_names, samples.n_samples) == (("a", "b"), 3)
 
 
+@pytest.mark.parametrize("gap", ["", "NA"])
+@pytest.mark.parametrize("row", [0, 1, 2])
+def test_a_sample_with_a_missing_target_is_not_taken_for_the_header(gap, row):
+    rows = [["p", 1, 2.5], ["q", 3, 4], ["r", 5, 1], ["s", 2, 7]]
+    rows[row][1] = gap
+    samples = read(table([["id", "y", "a"], *rows]), target_names=["y"]).samples
+    assert (samples.ids, samples.variable_names) == (tuple("pqrs"), ("a",))
+
+
+def test_a_sideways_table_with_a_ragged_header_does_not_take_targets_for_ids():
+    for line in (1, 2):
+        rows = transposed(meat_rows())
+        rows[line - 1].append("7")
+        assert f"line {line}:" in refusal("ragged_rows", table(rows))
+
+
+def test_a_sideways_table_does_not_take_a_damaged_row_for_a_caption():
+    rows = transposed(meat_rows())
+    rows[4][0] = "NaN"
+    assert "line 5:" in refusal("not_a_number", table(rows))
+    rows = transposed(meat_rows())
+    del rows[3][-1]
+    assert read(table(rows)).samples.ids == MEAT.ids
+
+
+def test_a_last_point_without_a_position_draws_a_warning():
+    assert codes(read(xy([*AXIS[:-1], ""], X[0]))) == {"rows_skipped"}
+
+
 def test_hints_choose_columns_and_their_order():
     rows = meat_rows()
     rows[0][2] = "Fat (%)"

@@ -138,7 +138,7 @@ def _aligned(batches: Sequence[Batch], context: Context) -> tuple[Matrix, Vector
         cut = "" if shared.all() else f", and every spectrum was cut to {_span(grid[shared], unit)}"
         context.warn(
             "axes_aligned",
-            f"The axes differ. {listing(dict.fromkeys(moved))} was interpolated onto the axis of "
+            f"The spectra of {listing(dict.fromkeys(moved))} were interpolated onto the axis of "
             f"{model.source.place()}{cut}.",
         )
     return _stack(parts), grid[shared], unit

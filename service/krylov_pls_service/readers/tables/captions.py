@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from krylov_pls.errors import listing
 from krylov_pls_service.readers import units
+from krylov_pls_service.readers.tables.body import ragged
 from krylov_pls_service.readers.tables.fields import Field
 from krylov_pls_service.readers.tables.headings import names_id
 from krylov_pls_service.readers.tables.numbers import is_number
@@ -60,9 +61,10 @@ class Captions:
     def fields(self, columns: list[int]) -> list[Field]:
         """The rows between the names and the spectra, such as reference values."""
         return [
-            Field(name, [row.cell(at) for at in columns], [row.line] * len(columns))
+            Field(self.corner(row), [row.cell(at) for at in columns], [row.line] * len(columns))
             for row in self.rows[1:]
-            if (name := self.corner(row)) and not units.names_axis(name)
+            if (self.corner(row) or any(map(is_number, row.cells)))
+            and not units.names_axis(self.corner(row))
         ]
 
 
@@ -102,7 +104,13 @@ def _fitting_rows(table: Table, start: int, width: int) -> list[Row]:
     rows = table.head[:start]
     while rows and len(rows[-1].filled()) == 1 and rows[-1].cells[0] and start - len(rows) < 2:
         rows.pop()  # a rule, or a marker such as [Data]
-    if rows and table.delimiter and rows[-1].width == width - 1 == len(rows[-1].filled()) > 1:
+    heads = [at for at, row in enumerate(rows) if _heads_table(row, width)]
+    if (
+        rows
+        and not heads
+        and table.delimiter
+        and rows[-1].width == width - 1 == len(rows[-1].filled()) > 1
+    ):
         last = rows[-1]
         if not units.names_axis(last.cells[0]) and not last.cells[0].endswith((":", "=")):
             return [Row(last.line, ["", *last.cells], width)]  # as R writes it
@@ -110,4 +118,13 @@ def _fitting_rows(table: Table, start: int, width: int) -> list[Row]:
     wide = [at for at, row in enumerate(rows[:-1]) if len(row.cells) > width]
     if rows and len(rows[-1].cells) > width and (width == 2 or table.delimiter == " "):
         return []
-    return rows[max(wide, default=-1) + 1 :]
+    cut = max(wide, default=-1) + 1
+    if width > 2 and heads and heads[-1] < cut and len(rows[cut - 1].cells) <= width + 2:
+        raise ragged(table.source, rows[cut - 1], width)
+    return rows[cut:]
+
+
+def _heads_table(row: Row, width: int) -> bool:
+    corner = row.cells[0]
+    is_corner = not corner or names_id(corner) or units.names_axis(corner)
+    return is_corner and len(row.cells) >= width and not corner.endswith((":", "="))

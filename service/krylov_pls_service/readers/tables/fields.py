@@ -136,6 +136,10 @@ def _names(field: Field | None) -> list[str] | None:
     return ["" if cell.casefold() in blank else cell for cell in field.cells]
 
 
+def _counts(field: Field) -> bool:
+    return all(map(str.isdigit, field.cells))
+
+
 def _targets(source: Source, fields: Sequence[Field], rest: list[Field]) -> list[tuple[str, Field]]:
     if wanted := source.context.hints.target_names:
         return [(name, field) for name in wanted if (field := named(source, fields, name))]
@@ -148,7 +152,7 @@ def _targets(source: Source, fields: Sequence[Field], rest: list[Field]) -> list
                 raise source.error(
                     "duplicate_name", f"two columns are named {listing([field.name])}. Rename one."
                 )
-        elif field.name or (field is not fields[0] and not field.is_empty):
+        elif field.name or not (field.is_empty or _counts(field)):
             unused.append(field.name)
     if unused:
         source.warn(

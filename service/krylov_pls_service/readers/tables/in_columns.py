@@ -10,6 +10,7 @@ import numpy as np
 from krylov_pls.arrays import Matrix
 from krylov_pls.errors import listing
 from krylov_pls_service.readers.batch import Batch
+from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables import body, headings
 from krylov_pls_service.readers.tables.captions import Captions, find_captions
 from krylov_pls_service.readers.tables.channels import pair_columns
@@ -29,6 +30,7 @@ class _Points:
     matrix: Matrix  # points x the columns read, with NaN for a gap
     places: dict[int, int]  # from a column of the table to one of the matrix
     values: Values
+    source: Source
 
     def take(self, x_column: int | None, y_columns: list[int]) -> tuple[Matrix, Matrix | None]:
         """Spectra and their axis. Where the axis has ended, so have they."""
@@ -45,6 +47,12 @@ class _Points:
             raise self.values.missing(inside[0] + kept[inside[0] :].argmin(), x_column)
         if kept.all():
             return y.T, x
+        if (lost := np.flatnonzero(~kept & ~gaps.all(axis=1))).size:
+            self.source.warn(
+                "rows_skipped",
+                f"{lost.size} rows have values but no position, and were not read.",
+                self.values.lines[lost[0]],
+            )
         return y[kept].T, None if x is None else x[kept]
 
 
@@ -65,7 +73,7 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
     values = Values(notation, columns, captions.describe, gaps=True)
     for row in _points(table, layout, width, ragged_ends=len(series) > 1):
         values.add(row)
-    points = _Points(values.matrix(), {at: k for k, at in enumerate(columns)}, values)
+    points = _Points(values.matrix(), {at: k for k, at in enumerate(columns)}, values, source)
     preamble = read_preamble(table.head[: layout.start])
     if preamble.n_points and len(values.lines) < preamble.n_points:
         raise source.damaged(

@@ -4,7 +4,7 @@ import numpy as np
 
 from krylov_pls_service.readers import units
 from krylov_pls_service.readers.tables import headings, shapes
-from krylov_pls_service.readers.tables.numbers import is_number, is_text, rough
+from krylov_pls_service.readers.tables.numbers import is_missing, is_number, is_text, rough
 from krylov_pls_service.readers.tables.orientation import (
     AxisColumn,
     InColumns,
@@ -65,8 +65,9 @@ def _as_rows(head: list[Row], counts: list[int], first: int, hinted: set[str]) -
     above = headings.pick_header(head[:first], hinted)
     width = max(len(row.filled()) for row in head[first : first + 3])
     names_all = above is not None and len(head[above].filled()) >= max(width - 1, min(width, 2))
-    for at in range(first + 1, max(first - 5, -1), -1):
-        if at < len(head) and _is_axis_row(head, at, first, names_all, hinted):
+    for at in range(min(first + 1, len(head) - 1), max(first - 5, -1), -1):
+        under_names = at > first or (names_all and above is not None and above < at)
+        if _is_axis_row(head, at, first, under_names, hinted):
             return InRows(at + 1, _with_names_above(head, at), has_axis=True)
     # A header that is too short belongs to ragged rows, which are refused later. A title is not.
     if above is not None and (names_all or len(head[above].filled()) > max(1, width / 2)):
@@ -76,7 +77,8 @@ def _as_rows(head: list[Row], counts: list[int], first: int, hinted: set[str]) -
     return InRows(first, None, has_axis=False)
 
 
-def _is_axis_row(head: list[Row], at: int, first: int, names_all: bool, hinted: set[str]) -> bool:
+def _is_axis_row(head: list[Row], at: int, first: int, under_names: bool, hinted: set[str]) -> bool:
+    """A row under another header is most likely a sample, so it needs strong evidence."""
     row, below = head[at], head[at + 1 : at + 30]
     positions = headings.find_positions(row.cells, hinted)
     columns = positions.columns
@@ -84,32 +86,36 @@ def _is_axis_row(head: list[Row], at: int, first: int, names_all: bool, hinted: 
         return False
     if positions.words.strip():
         return at <= first and len(row.cells) >= len(head[first].cells) / 2
-    values = np.array([rough(number) for number in positions.numbers])
     sample = columns[:: max(1, len(columns) // 200)]
-    if shapes.stands_apart(rough_block([row], sample)[0], rough_block(below, sample)):
-        return at < first or len(columns) >= 8 or (at == first and not names_all)
-    if at > first or (at == first and names_all and not headings.names_id(row.cells[0])):
+    own, others = rough_block([row], sample)[0], rough_block(below, sample)
+    if shapes.stands_apart(own, others) and (len(columns) >= 8 or not under_names):
+        return True
+    if at > first or (under_names and not headings.names_id(row.cells[0])):
         return False
     if len(columns) < 2:
         return at == first - 1 and len(row.cells) == len(head[first].cells) > 2
     if at < first and len(row.cells) < len(head[first].cells) - 1:
         return False
-    return shapes.is_even(values) or _has_headings(row, below, hinted)
+    if shapes.is_even(np.array([rough(number) for number in positions.numbers])):
+        return True
+    if any(_is_heading(cell, hinted) for cell in row.cells if not is_number(cell)):
+        return True
+    like_a_spectrum = (own % 1).any() and (np.abs(others - own) < np.abs(own) / 2).any()
+    return not like_a_spectrum and _differs_from_samples(row, below)
 
 
-def _has_headings(row: Row, below: list[Row], hinted: set[str]) -> bool:
-    """Whether the row's other cells show that it is no sample."""
-    for column, cell in enumerate(row.cells):
-        if is_number(cell):
-            continue
-        under = [other.cell(column) for other in below]
-        if headings.names_id(cell) or units.names_axis(cell) or headings.is_hinted(cell, hinted):
-            return True
-        if (column == 0 and not cell and under and all(under)) or (
-            is_text(cell) and 2 * sum(map(is_number, under)) > len(under)
-        ):
-            return True
-    return False
+def _is_heading(cell: str, hinted: set[str]) -> bool:
+    return headings.names_id(cell) or units.names_axis(cell) or headings.is_hinted(cell, hinted)
+
+
+def _differs_from_samples(row: Row, below: list[Row]) -> bool:
+    """Whether it has an empty corner above ids, or a word above numbers."""
+    if not row.cells[0] and below and all(other.cells[0] for other in below):
+        return True
+    return any(
+        is_text(cell) and 2 * sum(is_number(other.cell(at)) for other in below) > len(below)
+        for at, cell in enumerate(row.cells)
+    )
 
 
 def _with_names_above(head: list[Row], at: int) -> Row:
@@ -157,6 +163,8 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn |
         start, values = start + 1, values[1:]  # a corner filled with zero
     if len(values) < 2 or not (named or shapes.is_ordered(values)):
         return None
+    if start and (lost := head[start - 1].cell(column)) and is_missing(lost) and counts[start - 1]:
+        return AxisColumn(start - 1, column, values, bool(named))
     # Rows that continue the axis upwards are part of it, however damaged they are.
     for back in (3, 2, 1):
         step = values[1] - values[0]
