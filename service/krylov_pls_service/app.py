@@ -14,6 +14,7 @@ from krylov_pls_service.api import openapi, problems
 from krylov_pls_service.api.gate import Gate
 from krylov_pls_service.api.routing import new_router
 from krylov_pls_service.datasets import routes as datasets
+from krylov_pls_service.exports import routes as exports
 from krylov_pls_service.health import routes as health
 from krylov_pls_service.keys import routes as keys
 from krylov_pls_service.models import routes as models
@@ -31,6 +32,7 @@ ROUTERS = [
     datasets.router,
     models.router,
     views.router,
+    exports.router,
     reconstructions.router,
     aliases.router,
     keys.router,

@@ -42,6 +42,8 @@ RULES = {
     "GET /v1/models/{model}/importance": TRAIN,
     "GET /v1/models/{model}/shrinkage": TRAIN,
     "GET /v1/models/{model}/effects": TRAIN,
+    "GET /v1/models/{model}/export": TRAIN,
+    "POST /v1/models/import": TRAIN,
     "POST /v1/models/{model}/reconstructions": TRAIN,
     "GET /v1/models/{model}/reconstructions": TRAIN,
     "GET /v1/models/{model}/reconstructions/{id}": TRAIN,
