@@ -1,0 +1,158 @@
+"""The figures and tables of a report, as text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from krylov_pls_service.web import wording
+from krylov_pls_service.web.report.accuracy import search_criterion, search_error
+from krylov_pls_service.web.report.subject import Subject
+from krylov_pls_service.web.wording import number
+
+_MOST_FLAGGED = 15
+_MOST_SETTINGS = 8
+_MOST_CLASSES = 12  # in a confusion table
+_REASONS = {"t2": "T²", "q": "Q", "outside_range": "outside the range"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each row starts with its heading. The first `words` columns hold words, the rest numbers."""
+
+    key: str
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    words: int = 1
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    unit: str = ""
+
+
+def headlines(subject: Subject) -> list[Headline]:
+    summary, found = subject.summary, []
+    first, unit = summary.metrics[0], summary.target_units[0]
+    if classes := subject.calibration.classes:
+        right = np.mean(subject.predicted.argmax(axis=1) == subject.references.argmax(axis=1))
+        how = "in cross-validation" if subject.validation else "as fitted"
+        found += [Headline(f"Right {how}", wording.percent(right))]
+        found += [Headline("Classes", f"{len(classes):,}")]
+    elif len(summary.metrics) > 1:
+        found += [Headline("Targets", f"{len(summary.metrics):,}")]
+    elif subject.validation:
+        found += [Headline("RMSECV", number(first.rmsecv, 3), unit)]
+        found += [Headline("R² in cross-validation", _r2(first.r2_cv))]
+    else:
+        found += [Headline("RMSEC, not validated", number(first.rmsec, 3), unit)]
+    if summary.n_components is not None:
+        found += [Headline("Components", str(summary.n_components))]
+    found += [Headline("Samples", f"{summary.n_samples:,}")]
+    found += [Headline("Variables", f"{summary.n_variables:,}")]
+    if subject.diagnostics and subject.calibration.limits:
+        found += [Headline("Outliers", f"{subject.diagnostics.status.count('outlier'):,}")]
+    return found
+
+
+def merit(subject: Subject) -> list[Table]:
+    return _classes(subject) if subject.calibration.classes else [_targets(subject)]
+
+
+def _targets(subject: Subject) -> Table:
+    rows = []
+    for i, (m, y) in enumerate(zip(subject.summary.metrics, subject.references.T, strict=True)):
+        errors = [number(m.rmsecv), _r2(m.r2_cv), number(m.bias_cv, 2), number(m.rmsec)]
+        spread = [number(y.min()), number(y.max()), number(y.std(ddof=1))]
+        rows.append([subject.target(i), *errors, *spread])
+    return Table(
+        "merit",
+        "Figures of merit",
+        ["Target", "RMSECV", "R² (CV)", "Bias (CV)", "RMSEC", "Lowest", "Highest", "SD"],
+        rows,
+        "RMSECV is the root mean square error in cross-validation (CV), and RMSEC that of the fit "
+        "itself. The last three columns describe the reference values.",
+    )
+
+
+def _classes(subject: Subject) -> list[Table]:
+    names = subject.summary.target_names
+    true, given = subject.references.argmax(axis=1), subject.predicted.argmax(axis=1)
+    counts = np.zeros((len(names), len(names)), dtype=int)
+    np.add.at(counts, (true, given), 1)
+    rows = [
+        [name, f"{size:,}", _share(right, size), _share(right, called)]
+        for name, right, size, called in zip(
+            names, counts.diagonal(), counts.sum(axis=1), counts.sum(axis=0), strict=True
+        )
+    ]
+    how = "In cross-validation." if subject.validation else "As fitted, with no validation."
+    note = (
+        f"{how} Sensitivity is the share of a class that is recognised, and precision the share "
+        "of the calls for it that are right."
+    )
+    headings = ["Class", "Samples", "Sensitivity", "Precision"]
+    tables = [Table("merit", "Figures of merit", headings, rows, note)]
+    if len(names) <= _MOST_CLASSES:
+        cells = [[name, *(f"{n:,}" for n in row)] for name, row in zip(names, counts, strict=True)]
+        note = f"{how} A row is a reference class, and a column the class that was predicted."
+        tables.append(Table("confusion", "Confusion", ["Reference", *names], cells, note))
+    return tables
+
+
+def flagged(subject: Subject) -> list[Table]:
+    found, limits = subject.diagnostics, subject.calibration.limits
+    if found is None or not len(subject.flagged):
+        return []
+    columns = {name: v for name, v in (("T²", found.t2), ("Q", found.q)) if v is not None}
+    if len(subject.summary.target_names) == 1:
+        columns |= {"Reference": subject.references[:, 0], "Predicted": subject.predicted[:, 0]}
+    rows = [
+        [
+            subject.ids[row],
+            wording.words(found.status[row]),
+            ", ".join(_REASONS.get(reason, reason) for reason in found.reasons[row]),
+            *(number(values[row]) for values in columns.values()),
+        ]
+        for row in subject.flagged[:_MOST_FLAGGED]
+    ]
+    outliers, suspects = (found.status.count(status) for status in ("outlier", "suspect"))
+    note = f"{wording.count(outliers, 'outlier')} and {wording.count(suspects, 'suspect')}"
+    note += f"; these are the first {len(rows)}." if len(rows) < len(subject.flagged) else "."
+    note += " All of them were kept in the fit."
+    if limits:
+        note += (
+            f" The suspect and outlier limits are {number(limits.t2_suspect)} and "
+            f"{number(limits.t2_outlier)} for T², and {number(limits.q_suspect)} and "
+            f"{number(limits.q_outlier)} for Q."
+        )
+    headings = ["Sample", "Verdict", "Because of", *columns]
+    return [Table("flagged", "Samples to check", headings, rows, note, words=3)]
+
+
+def settings_tried(subject: Subject) -> list[Table]:
+    tried = subject.validation.candidates if subject.validation else ()
+    if len(tried) < 2:
+        return []
+    rows = []
+    for candidate in sorted(tried, key=lambda c: (not c.chosen, search_error(c)))[:_MOST_SETTINGS]:
+        steps = wording.steps(candidate.preprocessing) if candidate.preprocessing else ""
+        parts = steps, wording.penalties(candidate.penalties), wording.options(candidate.options)
+        setting = "; ".join(filter(None, parts)) or "Plain"
+        errors = number(candidate.n_components), number(search_error(candidate))
+        rows.append([setting + " (chosen)" * candidate.chosen, *errors])
+    note = f"The chosen setting and the best of the others, out of {len(tried):,} that were tried."
+    headings = ["Setting", "Components", search_criterion(subject)]
+    return [Table("settings", "Settings that were tried", headings, rows, note)]
+
+
+def _r2(value: float | None) -> str:
+    return number(value) if value is None or value < -10 else f"{value:.4f}".replace("-", "−")
+
+
+def _share(part: int, whole: int) -> str:
+    return wording.percent(part / whole) if whole else number(None)

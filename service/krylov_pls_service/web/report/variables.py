@@ -1,0 +1,186 @@
+"""Charts along the variables: what the model leans on, and the components behind it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from krylov_pls import Components
+from krylov_pls.arrays import Matrix, Vector
+from krylov_pls_service.web import wording
+from krylov_pls_service.web.plots import thinning
+from krylov_pls_service.web.plots.chart import (
+    AMBER,
+    BLUE,
+    GREY,
+    PALETTE,
+    Chart,
+    Rule,
+    Scale,
+    Series,
+    Tag,
+)
+from krylov_pls_service.web.report.subject import Subject, available
+
+_ZERO = Rule("y", 0, kind="line")
+_FIRST_COMPONENTS = 3
+_MOST_EFFECTS = 6
+_MOST_ZERO_MARKS = 700
+_MOST_TAGS = 5
+
+
+def variable_charts(subject: Subject) -> Iterator[Chart]:
+    calibration = subject.calibration
+    found, importance = available(calibration.coefficients), available(calibration.importance)
+    for i in subject.charted_targets:
+        if found:
+            errors = importance and importance.standard_errors
+            yield _coefficients(subject, i, found.coefficients[:, i], errors)
+        if importance and importance.vip is not None:
+            yield _vip(subject, i, importance.vip[:, i])
+        elif importance:
+            yield _selectivity(subject, i, importance.selectivity_ratio[:, i])
+    yield from _effects(subject)
+
+
+def _coefficients(subject: Subject, i: int, values: Vector, errors: Matrix | None) -> Chart:
+    along, zeros = subject.along, np.flatnonzero(values == 0)
+    series = [along.profile(values, "Coefficient")]
+    if errors is not None and not along.is_discrete:
+        margin = 2 * errors[:, i]
+        series.append(along.band(values - margin, values + margin, BLUE, "± 2 standard errors"))
+    caption = "What one unit of each preprocessed variable adds to the "
+    caption += "class's discriminant." if subject.calibration.classes else "prediction."
+    if len(zeros):
+        marked = along.positions[zeros[thinning.spread(len(zeros), _MOST_ZERO_MARKS)]]
+        series.append(Series("ticks", marked, 0 * marked, AMBER, "Exactly 0"))
+        caption += f" Exactly 0: {len(zeros):,} of {len(values):,}."
+    unit = subject.summary.target_units[i]
+    return Chart(
+        f"coefficients-{i}",
+        subject.titled("Coefficients", i),
+        caption,
+        along.scale,
+        Scale(wording.with_unit("Coefficient", unit and f"{unit} per unit")),
+        series,
+        [_ZERO],
+        _largest(subject, values),
+    )
+
+
+def _vip(subject: Subject, i: int, values: Vector) -> Chart:
+    return Chart(
+        f"importance-{i}",
+        subject.titled("Variable importance", i),
+        "Variable importance in projection. Above 1, a variable counts for more than the average.",
+        subject.along.scale,
+        Scale("VIP"),
+        [subject.along.profile(values)],
+        [_ZERO, Rule("y", 1, label="VIP = 1")],
+        _largest(subject, values),
+    )
+
+
+def _selectivity(subject: Subject, i: int, values: Vector) -> Chart:
+    return Chart(
+        f"importance-{i}",
+        subject.titled("Variable importance", i),
+        "The part of each variable's variance that follows the prediction, over the rest.",
+        subject.along.scale,
+        Scale("Selectivity ratio"),
+        [subject.along.profile(values)],
+        [_ZERO],
+        _largest(subject, values),
+    )
+
+
+def _largest(subject: Subject, values: Vector) -> list[Tag]:
+    """Names for the largest values, where the variables have too many for the axis."""
+    along = subject.along
+    if along.is_named or not subject.calibration.variables.variable_names:
+        return []
+    largest = np.argsort(-np.abs(values))[:_MOST_TAGS]
+    return [Tag(along.positions[j], values[j], along.name(j)) for j in largest if values[j]]
+
+
+def _effects(subject: Subject) -> Iterator[Chart]:
+    effects = available(subject.calibration.effects)
+    if effects is None:
+        return
+    each = max(1, _MOST_EFFECTS // len(subject.charted_targets))
+    for i in subject.charted_targets:
+        curves = effects.curves[:, :, i]
+        for rank, j in enumerate(np.argsort(-np.ptp(curves, axis=1), kind="stable")[:each]):
+            name = subject.along.name(j)
+            yield Chart(
+                f"effect-{i}-{rank}",
+                subject.titled(f"Effect of {name}", i),
+                f"What this variable adds to the prediction. By the height of its curve it is "
+                f"number {rank + 1} of {len(curves):,}.",
+                Scale(name if subject.calibration.variables.axis is None else f"Signal at {name}"),
+                Scale(f"Effect on {subject.target(i)}"),
+                [Series("line", effects.points[j], curves[j])],
+                [Rule("y", 0)],
+            )
+
+
+def component_charts(subject: Subject) -> Iterator[Chart]:
+    components = subject.components
+    if components is None:
+        return
+    basis = available(subject.calibration.basis) if subject.summary.penalties else None
+    if basis:
+        for k in range(min(_FIRST_COMPONENTS, components.count, basis.vectors.shape[1])):
+            yield _beside_unpenalised(subject, k, components.weights[:, k], basis.vectors[:, k])
+    else:
+        caption = "The direction among the variables that each component looks in."
+        yield _first_few(subject, "Weight", caption, components.weights)
+    caption = "The pattern that each component accounts for in the spectra."
+    yield _first_few(subject, "Loading", caption, components.x_loadings)
+    yield _variance(components)
+
+
+def _first_few(subject: Subject, what: str, caption: str, columns: Matrix) -> Chart:
+    along, total = subject.along, columns.shape[1]
+    shown = range(min(_FIRST_COMPONENTS, total))
+    if len(shown) < total:
+        caption += f" The first {len(shown)} of {total}."
+    series = [along.line(columns[:, k], PALETTE[k], f"Component {k + 1}") for k in shown]
+    return Chart(f"{what.lower()}s", f"{what}s", caption, along.scale, Scale(what), series, [_ZERO])
+
+
+def _beside_unpenalised(subject: Subject, k: int, weights: Vector, plain: Vector) -> Chart:
+    along = subject.along
+    cosine = float(weights @ plain)  # both have unit length, and the sign of each is arbitrary
+    return Chart(
+        f"weights-{k}",
+        f"Weights of component {k + 1}",
+        "Reconstructed from the penalised coefficients, beside the weights of plain PLS. "
+        f"The cosine between them is {abs(cosine):.3f}.",
+        along.scale,
+        Scale("Weight"),
+        [
+            along.line(weights, BLUE, "Penalised"),
+            along.line(-plain if cosine < 0 else plain, PALETTE[1], "Unpenalised", "dashed"),
+        ],
+        [_ZERO],
+    )
+
+
+def _variance(components: Components) -> Chart:
+    orders = np.arange(components.count + 1.0)
+    shares = {
+        ("Spectra (X)", GREY): components.explained_x_variance,
+        ("Targets (y)", BLUE): components.explained_y_variance,
+    }
+    return Chart(
+        "variance",
+        "Explained variance",
+        "The share of the training data's variance that the first components account for.",
+        Scale("Components", whole=True),
+        Scale("Variance explained (%)"),
+        [
+            Series("curve", orders, 100 * np.r_[0, np.cumsum(share)], colour, label)
+            for (label, colour), share in shares.items()
+        ],
+        [Rule("y", 100)],
+    )

@@ -1,0 +1,79 @@
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from fastapi.responses import HTMLResponse
+from starlette.exceptions import HTTPException
+
+from krylov_pls_service.access import rules
+from krylov_pls_service.api.parameters import ModelName, PageWanted, TheService
+from krylov_pls_service.api.routing import new_router
+from krylov_pls_service.errors import ConflictError, NotFoundError
+from krylov_pls_service.service import Service
+from krylov_pls_service.web import assets, home, rendering
+from krylov_pls_service.web.report import page as report
+
+router = new_router("pages")
+
+# Reports queue for threads of their own, so a crowd of them never takes those that the API needs.
+_REPORT_THREADS = ThreadPoolExecutor(2, "report")
+
+
+@router.get("/", include_in_schema=False)
+def get_home(
+    request: Request, service: TheService, paging: PageWanted, dataset: str | None = None
+) -> HTMLResponse:
+    may_train = request.scope["caller"].role != rules.PREDICT
+    form = home.training_form(service, dataset) if may_train else {}
+    listing = home.listing(service, paging.cursor)
+    return rendering.page("home.html", role=_role(request), may_train=may_train, **listing, **form)
+
+
+@router.get("/v1/models/{model}/report", response_class=HTMLResponse)
+async def get_report(model: ModelName, request: Request, service: TheService) -> HTMLResponse:
+    """One self-contained, printable page with the model's figures of merit and its plots."""
+    try:
+        return await asyncio.wrap_future(_REPORT_THREADS.submit(_report, service, model))
+    except (NotFoundError, ConflictError) as error:
+        if "text/html" not in request.headers.get("accept", ""):
+            raise
+        return rendering.page("no_report.html", error.status, role=_role(request), error=error)
+
+
+@router.get("/docs", include_in_schema=False)
+def get_docs(request: Request) -> HTMLResponse:
+    return rendering.page("docs.html", role=_role(request))
+
+
+@router.get(rules.SIGN_IN, include_in_schema=False)
+def get_sign_in(
+    request: Request, onward: Annotated[str, Query(alias="next")] = "/", failed: str = ""
+) -> HTMLResponse:
+    needs_key = request.scope["guard"].needs_key
+    return rendering.page(
+        "sign_in.html", role="", needs_key=needs_key, onward=onward, failed=failed
+    )
+
+
+@router.get("/static/{name}", include_in_schema=False)
+def get_asset(name: str, request: Request) -> Response:
+    try:
+        asset = assets.find(name)
+    except FileNotFoundError:
+        raise HTTPException(404) from None
+    headers = {"ETag": asset.etag, "Cache-Control": "no-cache"}
+    if asset.etag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    return Response(asset.content, headers=headers, media_type=asset.media_type)
+
+
+def _report(service: Service, name: str) -> HTMLResponse:
+    style = assets.text("site.css") + assets.text("report.css")
+    content = report.content(service, name)
+    return rendering.standalone_page("report.html", style, assets.text("report.js"), **content)
+
+
+def _role(request: Request) -> str:
+    """The role that the visitor signed in with, if the service asks for keys."""
+    return str(request.scope["caller"].role) if request.scope["guard"].needs_key else ""

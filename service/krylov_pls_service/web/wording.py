@@ -1,0 +1,133 @@
+"""Numbers, units and recipes in the words that the pages use."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+
+from krylov_pls import Penalty, Step
+from krylov_pls.recipe import OptionValue
+
+METHODS = {
+    "pls": "PLS regression",
+    "auto": "Automatic PLS",
+    "reweighted_pls": "Reweighted PLS",
+    "penalized_pls": "PLS with smooth weights",
+    "spline_pls": "Spline PLS",
+    "kernel_pls": "Kernel PLS",
+    "inner_polynomial_pls": "PLS with a polynomial inner relation",
+    "pls_da": "PLS discriminant analysis",
+    "simpls": "SIMPLS",
+    "pcr": "Principal component regression",
+    "ridge": "Ridge regression",
+    "ols": "Ordinary least squares",
+    "mode_a": "Two-block PLS, mode A",
+    "pls_sb": "Two-block PLS-SB",
+    "canonical": "Canonical analysis",
+}
+PENALTIES = {
+    "l1": "L1 (sparse)",
+    "l2": "L2 (shrunken)",
+    "smoothness": "Smoothness",
+    "total_variation": "Total variation",
+}
+SCHEMES = {
+    "random": "Random folds",
+    "interleaved": "Interleaved folds",
+    "consecutive": "Consecutive folds",
+    "leave_one_out": "Leave one out",
+}
+_STEPS = {"snv": "SNV", "msc": "MSC", "emsc": "EMSC", "savitzky_golay": "Savitzky–Golay"}
+_AXES = {
+    "nm": ("Wavelength", "nm"),
+    "um": ("Wavelength", "µm"),
+    "cm-1": ("Wavenumber", "cm⁻¹"),
+    "raman_shift": ("Raman shift", "cm⁻¹"),
+}
+_SIGNALS = {"percent_reflectance": "Reflectance (%)", "percent_transmittance": "Transmittance (%)"}
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To so many significant digits, with a true minus sign. A dash stands for none."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    text = f"{value + 0.0:.{digits}g}"
+    if 10**digits <= abs(float(text)) < 1e9:
+        text = f"{value:.0f}"
+    mantissa, _, exponent = text.partition("e")
+    return (f"{mantissa}e{int(exponent)}" if exponent else text).replace("-", "−")
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}%"
+
+
+def count(amount: int, one: str, many: str = "") -> str:
+    return f"{amount:,} {one if amount == 1 else many or one + 's'}"
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def words(name: str) -> str:
+    """`outside_range` as `Outside range`."""
+    return name[:1].upper() + name[1:].replace("_", " ")
+
+
+def method(name: str) -> str:
+    return METHODS.get(name, name)
+
+
+def axis_label(unit: str | None) -> str:
+    return with_unit(*_AXES.get(unit or "", ("Position", unit)))
+
+
+def axis_unit(unit: str | None) -> str:
+    return _AXES[unit][1] if unit in _AXES else unit or ""
+
+
+def signal_label(unit: str | None) -> str:
+    return _SIGNALS.get(unit, words(unit)) if unit else "Signal (unit not stated)"
+
+
+def shorten(text: str, most: int) -> str:
+    """One line about as wide as `most` Latin letters. The end stays, since ids differ there."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in text[:1000]).split())
+    if width(line) <= most:
+        return line
+    kept = max(2, (most - 1) * len(line) // width(line))
+    tail = max(1, kept // 3)
+    return f"{line[: kept - tail]}…{line[-tail:]}"
+
+
+def width(text: str) -> int:
+    """In Latin letters. East Asian characters take the room of two."""
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def steps(preprocessing: Sequence[Step]) -> str:
+    return ", then ".join(map(_step, preprocessing)) or "None"
+
+
+def penalties(terms: Sequence[Penalty]) -> str:
+    named = ((PENALTIES.get(str(term.kind), str(term.kind)), term.strength) for term in terms)
+    return "; ".join(f"{name}, strength {number(strength, 3)}" for name, strength in named)
+
+
+def options(given: Mapping[str, OptionValue]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in given.items())
+
+
+def _step(step: Step) -> str:
+    given = {field.name: getattr(step, field.name) for field in fields(step)}
+    del given["kind"], given["bands"]
+    bands = [f"{number(band.start, 6)} to {number(band.end, 6)}" for band in step.bands or ()]
+    details = ", ".join(bands) or options({k: v for k, v in given.items() if v is not None})
+    return with_unit(_STEPS.get(step.kind, words(step.kind)), details)
+
+
+def _value(value: OptionValue) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else number(value, 3)
