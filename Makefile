@@ -2,13 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: run test lint lock openapi
+.PHONY: run test bench test-extended lint lock openapi image image-test
 
 run: .venv/run.stamp ## Serve on port 8000 with the Tecator demo model
 	$(BIN)/krylov-pls serve --demo $(ARGS)
 
 test: .venv/test.stamp ## Run the tests
 	$(BIN)/pytest -n 2 $(ARGS)
+
+test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install it, lint its image
+	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system $(ARGS)
+	$(BIN)/pytest tests/system/test_kills.py --extended
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+image: ## Build the image with Docker
+	docker build --tag krylov-pls .
+
+image-test: ## Build the image with buildah alone, and predict from inside it
+	.ci/image
 
 lint: .venv/test.stamp ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -35,3 +47,16 @@ $(BIN)/python:
 .venv/test.stamp: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) -e '.[fast,sklearn,dev]'
 	touch $@ .venv/run.stamp
+
+.venv/ci.stamp: .venv/test.stamp
+	$(INSTALL) -e '.[s3,ci]'
+	touch $@
+
+bench: .venv/bench/stamp ## Time the solver beside its peers
+	.venv/bench/bin/python benchmarks/speed.py
+
+.venv/bench/stamp: pyproject.toml requirements.lock | $(BIN)/python
+	$(PYTHON) -m venv .venv/bench
+	.venv/bench/bin/pip install --quiet --disable-pip-version-check -c requirements.lock \
+		-e '.[fast,sklearn]' clarabel pytest ikpls==6.1.2
+	touch $@

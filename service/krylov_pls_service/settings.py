@@ -20,6 +20,8 @@ def _half_of_memory() -> int:
     for path in map(Path, _CONTAINER_LIMITS):
         if path.exists() and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
+    if hasattr(psutil, "RLIMIT_AS") and (cap := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(cap)
     return min(limits) // 2
 
 

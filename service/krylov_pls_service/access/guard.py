@@ -61,7 +61,7 @@ class Guard:
         if needed == rules.OPEN:
             return None
         headers: Headers = scope["header_values"]
-        key = _presented_key(headers)
+        key = presented_key(headers)
         caller = await self.identify(key) if key else self._signed_in(headers)
         if caller is None:
             if route in rules.PAGES and not key and b"text/html" in headers.get(b"accept", b""):
@@ -126,7 +126,7 @@ def check_origin(headers: Headers) -> None:
         )
 
 
-def _presented_key(headers: Headers) -> bytes:
+def presented_key(headers: Headers) -> bytes:
     scheme, _, credentials = headers.get(b"authorization", b"").partition(b" ")
     return credentials.strip() if scheme.lower() == b"bearer" else headers.get(b"x-api-key", b"")
 

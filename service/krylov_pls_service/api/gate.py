@@ -8,13 +8,13 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from krylov_pls_service import limits, logs
-from krylov_pls_service.access.guard import Guard
+from krylov_pls_service.access.guard import Guard, presented_key
 from krylov_pls_service.api import problems
 from krylov_pls_service.api.inflow import MeasuredBody
 from krylov_pls_service.service import Service
 from krylov_pls_service.storage.ids import ID
 
-_REQUEST_ID = re.compile(rb"(?!kp_)[\w.:-]{1,64}")
+_REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"})
 _CLIENT_LEFT = 499
 
@@ -28,7 +28,7 @@ class Gate:
         began = time.perf_counter()
         headers = dict(scope["headers"])
         request_id = headers.get(b"x-request-id", b"")
-        if not _REQUEST_ID.fullmatch(request_id):
+        if not _REQUEST_ID.fullmatch(request_id) or request_id == presented_key(headers):
             request_id = os.urandom(8).hex().encode()
         logs.request_id.set(request_id.decode())
         scope.update(service=self._service, guard=self._guard, header_values=headers)

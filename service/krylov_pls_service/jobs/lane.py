@@ -72,7 +72,11 @@ class Lane:
     def _attempt(self, run: records.Run) -> bool:
         """Return False if the job needs another attempt."""
         fitter = self._live_fitter()
-        message = self._watch(run, fitter)
+        try:
+            message = self._watch(run, fitter)
+        except BaseException:
+            fitter.kill()  # or its answer would be taken for the next job's
+            raise
         if "made" in message:
             if not _patiently(lambda: run.end({"status": "ready", **message["made"]})):
                 self._store.discard(message["made"]["artifact"])

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import sqlalchemy as sa
 from dbos import DBOS, DBOSPortableJSONSerializer
@@ -45,6 +45,8 @@ class Worker:
         }
         self._beats_in_a_row = _BEATS_PER_TIMEOUT
         self._beating = threading.Lock()
+        self._in_hand: set[str] = set()
+        self._idle_claims: set[str] = set()
 
     def run(self, first_fitter: Fitter, stop: threading.Event) -> NoReturn:
         """Work until `stop` is set, then drain and exit."""
@@ -78,9 +80,13 @@ class Worker:
 
         @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=_MAX_RECOVERIES)
         def run_job(job_id: str, queue_name: str) -> None:
-            if not self._lanes[queue_name].run(job_id):
-                # The workflow must still be pending when this process exits, to be taken over.
-                threading.Event().wait()
+            self._in_hand.add(job_id)
+            try:
+                if not self._lanes[queue_name].run(job_id):
+                    # It must still be pending when this process exits, to be taken over.
+                    threading.Event().wait()
+            finally:
+                self._in_hand.discard(job_id)
 
         for name in queue.QUEUES:
             self._queue.client.register_queue(
@@ -100,28 +106,32 @@ class Worker:
             self._take_over()
 
     def _take_over(self) -> None:
-        pending = self._queue.client.list_workflows(
-            status="PENDING", load_input=False, load_output=False
-        )
+        pending = self._workflows(status="PENDING")
         alive = heartbeats.alive(self._database, self._settings.worker_timeout_seconds)
-        if dead := {str(workflow.executor_id) for workflow in pending} - alive - {self._id}:
+        if dead := set(pending.values()) - alive - {self._id}:
             logs.warning("taking_over", workers=sorted(dead))
             DBOS.recover_workflows(sorted(dead))
 
     def _tidy_queue(self) -> None:
-        """Forget ended workflows, and queue again any job that is left without one."""
-        client = self._queue.client
-        while ended := client.list_workflows(
-            status=_ENDED, limit=500, load_input=False, load_output=False
-        ):
-            client.delete_workflows([workflow.workflow_id for workflow in ended])
+        """Forget ended workflows, and queue again any job that is left without a live one."""
+        while ended := self._workflows(status=_ENDED, limit=500):
+            self._queue.client.delete_workflows(list(ended))
+        # A database error can leave a workflow claimed by this worker but never started.
+        idle = self._workflows(status="PENDING", executor_id=self._id).keys() - self._in_hand
+        if dropped := idle & self._idle_claims:
+            self._queue.client.delete_workflows(list(dropped))
+        self._idle_claims = idle - dropped
         unfinished = sa.select(jobs.c.id, jobs.c.queue).where(jobs.c.status.in_(records.UNFINISHED))
         with self._database.read() as connection:
             queue_of = {row.id: row.queue for row in connection.execute(unfinished)}
-        known = client.list_workflows(load_input=False, load_output=False)
-        for job_id in queue_of.keys() - {workflow.workflow_id for workflow in known}:
+        for job_id in queue_of.keys() - self._workflows().keys():
             with self._database.write() as connection:
                 self._queue.enqueue(connection, job_id, queue_of[job_id])
+
+    def _workflows(self, **filters: Any) -> dict[str, str]:
+        """Each workflow's id, which is its job's, and the worker that claimed it."""
+        found = self._queue.client.list_workflows(load_input=False, load_output=False, **filters)
+        return {workflow.workflow_id: str(workflow.executor_id) for workflow in found}
 
     def _drain(self) -> NoReturn:
         deadline = time.monotonic() + self._settings.drain_seconds

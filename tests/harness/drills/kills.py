@@ -1,0 +1,56 @@
+"""Random `kill -9` of the server, its workers and their fit processes, under traffic."""
+
+import random
+import time
+from collections import Counter
+from contextlib import suppress
+
+import psutil
+
+from harness.drills.traffic import Trainers, repeating
+from harness.server import Server, Worker, until
+
+VICTIMS = ("serve", "its worker", "separate worker", "fit process")
+
+
+def random_kills(place, n_kills, seed=0):
+    chance = random.Random(seed)
+    victims = [VICTIMS[number % len(VICTIMS)] for number in range(n_kills)]
+    chance.shuffle(victims)
+    place = place | {"max_waiting_fits": 10, "orphan_seconds": 2}
+    with Server(**place) as server, Worker(**place) as worker:
+        trainers = Trainers(server.client)
+        with repeating(trainers.step, trainers.step):
+            for victim in victims:
+                # Wait until fits are flowing again, so that each kill lands in the middle of work.
+                checked = trainers.checked
+                until(lambda checked=checked: trainers.checked > checked, 120)
+                time.sleep(chance.uniform(0, 0.3))
+                _kill(victim, server, worker, chance)
+        trainers.audit()
+        until(lambda: len(server.artifacts()) == 2 * len(trainers.models))
+    logs = "".join(path.read_text() for path in server.data_dir.parent.glob("*.log"))
+    assert "Traceback" not in logs, logs[logs.index("Traceback") - 300 :][:4000]
+    return {
+        "kills": dict(Counter(victims)),
+        "data sets acknowledged": len(trainers.datasets),
+        "fits acknowledged, all ready": len(trainers.models),
+        "fits that were interrupted and ran again": logs.count('"attempt":2'),
+        "requests retried": trainers.retries,
+    }
+
+
+def _kill(victim, server, worker, chance):
+    if victim == "serve":
+        server.kill()
+        server.start()
+    elif victim == "separate worker":
+        worker.kill()
+        worker.launch()
+    else:
+        if victim == "its worker":
+            process = until(lambda: server.descendants("worker"))[0]
+        else:
+            process = chance.choice((server, worker)).fit_process()
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
