@@ -22,6 +22,7 @@ from krylov_pls_service.predictions import routes as predictions
 from krylov_pls_service.reconstructions import routes as reconstructions
 from krylov_pls_service.service import Service
 from krylov_pls_service.views import routes as views
+from krylov_pls_service.web import routes as web
 
 _own = new_router("pages")
 
@@ -37,6 +38,7 @@ ROUTERS = [
     aliases.router,
     keys.router,
     access.router,
+    web.router,
     _own,
 ]
 

@@ -18,7 +18,7 @@ MODEL = r"/v1/models/\{model\}"
 VIEWS = "coefficients|basis|components|validation|samples|importance|shrinkage|effects"
 # Who may call what, written apart from the service's own table.
 LEAST_ROLE = {
-    "nobody": r"GET /health/\w+|(GET|POST) /sign-(in|out)|GET /(static|assets)/.*|GET /favicon.*",
+    "nobody": r"GET /health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",
     "predict": rf"GET /(|docs|metrics|openapi.json|v1/models)|GET {MODEL}|GET /v1/aliases.*"
     rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform)|POST /v1/predictions",
     "train": rf"\w+ /v1/datasets.*|POST /v1/models(/import)?|DELETE {MODEL}"

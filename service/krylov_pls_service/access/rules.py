@@ -8,8 +8,12 @@ SIGN_IN = "/sign-in"
 RULES = {
     "GET /health/live": OPEN,
     "GET /health/ready": OPEN,
+    "GET /static/{name}": OPEN,
+    "GET /sign-in": OPEN,
     "POST /sign-in": OPEN,
     "POST /sign-out": OPEN,
+    "GET /": PREDICT,
+    "GET /docs": PREDICT,
     "GET /metrics": PREDICT,
     "GET /openapi.json": PREDICT,
     # Predicting, and choosing a model to predict with. Nothing here shows training data.
@@ -42,6 +46,7 @@ RULES = {
     "GET /v1/models/{model}/importance": TRAIN,
     "GET /v1/models/{model}/shrinkage": TRAIN,
     "GET /v1/models/{model}/effects": TRAIN,
+    "GET /v1/models/{model}/report": TRAIN,
     "GET /v1/models/{model}/export": TRAIN,
     "POST /v1/models/import": TRAIN,
     "POST /v1/models/{model}/reconstructions": TRAIN,

@@ -70,11 +70,12 @@ def draw(chart: Chart) -> Markup:
         for number, series in enumerate(chart.series):
             _plot(axes, series, f"series-{number}")
         for rule in chart.rules:
-            style = _STYLES[rule.kind] | {"color": rule.colour, "linewidth": 1, "zorder": 1.8}
+            style = _STYLES[rule.kind].copy()
+            style.update(color=rule.colour, linewidth=1, zorder=1.8)
             (axes.axvline if rule.axis == "x" else axes.axhline)(rule.at, **style)
         _frame(figure, axes, chart, texts)
         _tag(axes, chart, texts)
-        FigureCanvasSVG(figure).print_svg(written)
+        FigureCanvasSVG(figure).print_svg(written)  # type: ignore[no-untyped-call]
     return inline(written.getvalue(), chart, texts)
 
 
@@ -86,7 +87,7 @@ def _plot(axes: Axes, series: Series, gid: str) -> None:
         axes.use_sticky_edges = False
         axes.bar(x, y, width=0.6, color=colour, alpha=0.85, gid=gid)
     else:
-        marker = {"marker": series.marker} if series.kind == "points" else {}
+        marker: dict[str, Any] = {"marker": series.marker} if series.kind == "points" else {}
         axes.plot(x, y, color=colour, gid=gid, **_STYLES[series.kind], **marker)
 
 

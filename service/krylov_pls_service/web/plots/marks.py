@@ -104,7 +104,7 @@ def by_class(classes: Sequence[str], class_of_sample: Indices) -> list[Group]:
 def by_value(values: Vector) -> list[Group]:
     """Quarters of the samples, from the lowest values to the highest. NaN is a missing one."""
     known = ~np.isnan(values)
-    edges = np.quantile(values[known], [0.25, 0.5, 0.75]) if known.any() else []
+    edges = np.quantile(values[known], [0.25, 0.5, 0.75]) if known.any() else np.zeros(0)
     quarter = np.searchsorted(edges, values)
     groups = []
     for i, colour in enumerate(LOW_TO_HIGH):
@@ -131,7 +131,7 @@ def cloud(
         if not (shown & group.members).any():
             shown[np.flatnonzero(group.members)[:1]] = True
         if len(rows := np.flatnonzero(shown & group.members)):
-            names = [ids[row] for row in rows]
+            names = [ids[row] for row in rows.tolist()]
             style = group.colour, group.label, group.marker
             series.append(Series("points", x[rows], y[rows], *style, names))
     thinned = f" Crowded parts are thinned: {shown.sum():,} of {len(x):,} samples are drawn."

@@ -115,7 +115,7 @@ def flagged(subject: Subject) -> list[Table]:
         [
             subject.ids[row],
             wording.words(found.status[row]),
-            ", ".join(_REASONS.get(reason, reason) for reason in found.reasons[row]),
+            ", ".join(_REASONS.get(reason, reason) for reason in found.reasons[int(row)]),
             *(number(values[row]) for values in columns.values()),
         ]
         for row in subject.flagged[:_MOST_FLAGGED]

@@ -33,7 +33,7 @@ def variable_charts(subject: Subject) -> Iterator[Chart]:
     found, importance = available(calibration.coefficients), available(calibration.importance)
     for i in subject.charted_targets:
         if found:
-            errors = importance and importance.standard_errors
+            errors = importance.standard_errors if importance else None
             yield _coefficients(subject, i, found.coefficients[:, i], errors)
         if importance and importance.vip is not None:
             yield _vip(subject, i, importance.vip[:, i])
