@@ -1,12 +1,13 @@
 """The whole calibration as JSON: its record, with a name. Every number keeps all its digits."""
 
+from typing import Any
+
 import orjson
 from pydantic import TypeAdapter, ValidationError
 
 from krylov_pls import Calibration
 from krylov_pls.records import invalid
 from krylov_pls_service import limits
-from krylov_pls_service.api.bodies import load_json
 from krylov_pls_service.api.schemas import Text
 from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.models.schemas import Summary
@@ -22,9 +23,8 @@ def write(model: Loaded, name: str | None) -> bytes:
     return orjson.dumps(record, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def read(text: bytes, settings: Settings) -> tuple[Calibration, str | None]:
+def read(record: Any, settings: Settings) -> tuple[Calibration, str | None]:
     """The calibration in an exported file, and its name."""
-    record = load_json(text, settings)
     calibration = Calibration.from_record(record)
     summary = calibration.summary
     limits.check_variables(settings, summary.n_variables, "summary.n_variables")

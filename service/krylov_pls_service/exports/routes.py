@@ -1,8 +1,9 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from krylov_pls_service.api.bodies import load_json
 from krylov_pls_service.api.parameters import Idempotent, ReadyModel, TheService
 from krylov_pls_service.api.routing import new_router
 from krylov_pls_service.api.schemas import Text
@@ -12,8 +13,8 @@ from krylov_pls_service.models.schemas import Model
 router = new_router("exports", "/v1/models")
 
 # Generated clients go by the first type, and so take and give every format as a file.
-_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
-_FILES = _FILE | {"application/json": {}, "text/csv": {}}
+_FILE: dict[str, Any] = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_FILES: dict[str, Any] = _FILE | {"application/json": {}, "text/csv": {}}
 
 
 @router.get("/{model}/export", response_class=Response, responses={200: {"content": _FILES}})
@@ -39,6 +40,7 @@ async def import_model(
     name: Annotated[Text | None, Query(description="The exported name if left out.")] = None,
 ) -> Model:
     """Take a `json` export back, as a ready model. The body is the file, under any type."""
-    model = await run_in_threadpool(work.add, service, await request.body(), name, once)
+    record = await run_in_threadpool(load_json, await request.body(), service.settings)
+    model = await run_in_threadpool(work.add, service, record, name, once)
     response.headers["Location"] = f"{router.prefix}/{model.id}"
     return model

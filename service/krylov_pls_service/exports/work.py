@@ -1,7 +1,7 @@
 """Exporting a model in a format, and importing one."""
 
 from importlib import import_module
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from krylov_pls_service import spreadsheet
 from krylov_pls_service.catalog import Loaded
@@ -32,11 +32,11 @@ def export(service: Service, model: Loaded, format_name: FormatName) -> bytes:
     return content
 
 
-def add(service: Service, text: bytes, name: str | None, once: Once) -> Model:
+def add(service: Service, record: Any, name: str | None, once: Once) -> Model:
     """Store an exported model, under `name` or else the name that it had."""
 
     def store() -> str:
-        calibration, own_name = json_model.read(text, service.settings)
+        calibration, own_name = json_model.read(record, service.settings)
         return creation.add_ready(service, calibration, name or own_name, once)
 
     return models.get(service, once.run(service.database, store))

@@ -17,7 +17,6 @@ from krylov_pls_service.predictions.schemas import (
     Confidence,
     EvaluateRequest,
     Evaluation,
-    PredictForm,
     Prediction,
     PredictionList,
     PredictManyRequest,
@@ -36,6 +35,12 @@ _PREDICTS: dict[str, Any] = {
 }
 _BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 _ACCEPTED = re.compile(rb"(text/csv|application/json)(?:[^,]*;\s*q=([01](?:\.[0-9]*)?))?")
+
+
+class PredictForm(uploads.SpectraForm):
+    """Files of spectra to predict from. Every field but `file` is optional."""
+
+    confidence: Confidence = CONFIDENCE
 
 
 class _PredictRoute(Route):

@@ -4,7 +4,6 @@ from pydantic import Field
 
 from krylov_pls_service.api.schemas import Integer, Items, Notice, Reply, RequestBody, Text
 from krylov_pls_service.datasets.schemas import Data, SpectraBody
-from krylov_pls_service.datasets.uploads import SpectraForm
 
 CONFIDENCE = 0.95
 
@@ -23,12 +22,6 @@ class PredictManyRequest(PredictRequest):
     """Spectra for several models."""
 
     models: Items[Text] = Field(min_length=1, max_length=100, description="Ids or aliases.")
-
-
-class PredictForm(SpectraForm):
-    """Files of spectra to predict from. Every field but `file` is optional."""
-
-    confidence: Confidence = CONFIDENCE
 
 
 class TransformRequest(SpectraBody):

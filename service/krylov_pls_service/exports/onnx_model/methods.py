@@ -24,7 +24,7 @@ def _kernel(kernel: Kernel, x: Tensor) -> Tensor:
     z, anchors = z - origin, kernel.anchors - origin
     distances = (z @ (-2 * anchors.T) + z.squares() + row_squares(anchors)).apply("Max", 0.0)
     # ONNX has no expm1, and exp(u) − 1 cancels for a wide kernel. It is 2t/(1 − t), t = tanh(u/2).
-    t = (distances / (-2 * kernel.width)).apply("Tanh")
+    t: Tensor = (distances / (-2 * kernel.width)).apply("Tanh")
     return t * -2.0 / (t - 1.0)
 
 
@@ -39,10 +39,11 @@ def _splines(splines: Splines, x: Tensor) -> Tensor:
 
 
 def _polynomials(link: Polynomials, scores: Tensor) -> Tensor:
-    total = scores * link.coefficients[-1]
+    total: Tensor = scores * link.coefficients[-1]
     for coefficients in link.coefficients[-2:0:-1]:
         total = (total + coefficients) * scores
-    return (total + link.coefficients[0]).sums() + link.constant
+    total = total + link.coefficients[0]
+    return total.sums() + link.constant
 
 
 def _softmax(link: Softmax, discriminants: Tensor) -> Tensor:
