@@ -36,7 +36,10 @@ def main() -> None:
         else:
             (_serve if command == "serve" else _work)(settings)
     except ValidationError as error:
-        faults = (f"{PREFIX}{str(f['loc'][0]).upper()}: {f['msg']}" for f in error.errors())
+        faults = (
+            f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}"
+            for fault in error.errors()
+        )
         sys.exit(f"krylov-pls: {'; '.join(faults)}.")
     except (SetupError, ServiceError, OSError) as error:
         sys.exit(f"krylov-pls: {error}")
@@ -85,9 +88,13 @@ def _serve(settings: Settings) -> None:
         )
     listener = _bind(settings.host, settings.port)
     _prepare(settings)
+    from krylov_pls_service.jobs.supervisor import Supervisor
+
+    supervisor = Supervisor(settings)
+    supervisor.start()  # the workers warm up while this process imports
     from krylov_pls_service.serving import serve
 
-    serve(settings, listener)
+    serve(settings, listener, supervisor)
 
 
 def _work(settings: Settings) -> None:
@@ -99,12 +106,13 @@ def _work(settings: Settings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     _prepare(settings)
-    fitter = Fitter(is_long=False)  # it warms up while this process imports
+    # These warm up while this process imports.
+    short, long = Fitter(is_long=False), Fitter(is_long=True)
     from krylov_pls_service.jobs.worker import Worker
 
-    worker = Worker(settings)
+    worker = Worker(settings, short, long)
     gc.enable()
-    worker.run(fitter, stop)
+    worker.run(stop)
 
 
 def _prepare(settings: Settings) -> None:

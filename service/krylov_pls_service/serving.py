@@ -53,6 +53,7 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
     def _become_ready(self, url: str) -> None:
+        self._supervisor.wait_until_warm()
         try:
             if self._service.settings.demo:
                 demo.install(self._service)
@@ -63,10 +64,8 @@ class _Server(uvicorn.Server):
         print(f"krylov-pls is ready at {url}", flush=True)
 
 
-def serve(settings: Settings, listener: socket.socket) -> None:
+def serve(settings: Settings, listener: socket.socket, supervisor: Supervisor) -> None:
     service = open_service(settings)
-    supervisor = Supervisor(settings)
-    supervisor.start()
     threading.Thread(target=service.catalog.follow, args=[service.stopping], daemon=True).start()
     server = _Server(service, supervisor)
 

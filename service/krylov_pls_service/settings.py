@@ -5,7 +5,15 @@ from pathlib import Path
 from typing import Literal
 
 import psutil
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, SecretStr
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 PREFIX = "KRYLOV_PLS_"
@@ -59,6 +67,13 @@ class Settings(BaseSettings):
     drain_seconds: NonNegativeFloat = 8
     worker_timeout_seconds: float = Field(15, ge=1)
     orphan_seconds: PositiveFloat = 600
+
+    @field_validator("api_key")
+    @classmethod
+    def _not_blank(cls, key: SecretStr | None) -> SecretStr | None:
+        if key is not None and not key.get_secret_value().strip():
+            raise ValueError("it is blank. Set it to a long secret")
+        return key
 
     @property
     def database(self) -> str:

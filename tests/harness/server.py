@@ -34,7 +34,9 @@ def is_gone(process):
 
 def environment(**settings):
     """This process's variables, with only the given KRYLOV_PLS_ settings."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("KRYLOV_PLS_")}
+    # Without cached bytecode, every process would compile its source again as it starts.
+    dropped = ("KRYLOV_PLS_", "PYTHONDONTWRITEBYTECODE")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     chosen = {name: value for name, value in settings.items() if value is not None}
     return kept | {f"KRYLOV_PLS_{name.upper()}": str(value) for name, value in chosen.items()}
 
@@ -106,21 +108,13 @@ class Process:
         with suppress(psutil.NoSuchProcess):
             for child in psutil.Process(self.process.pid).children(recursive=True):
                 with suppress(psutil.NoSuchProcess):
-                    if (words := child.cmdline()) and words[-1].endswith(naming):
+                    if (words := child.cmdline()) and " ".join(words).endswith(naming):
                         found.append(child)
         return found
 
     def fit_process(self, queue="short"):
         """The process that computes a queue's fits. Suspending it is like a fit stuck in BLAS."""
-
-        def found():
-            for child in self.descendants("fit_process"):
-                with suppress(psutil.NoSuchProcess):
-                    if (child.nice() > child.parent().nice()) == (queue == "long"):
-                        return child
-            return None
-
-        return until(found)
+        return until(lambda: self.descendants(f"fit_process {queue}"))[0]
 
     def artifacts(self, naming=""):
         """The files in the data folder's store whose names start with `naming`."""

@@ -78,7 +78,7 @@ def test_a_write_that_finds_no_room_fails_alone(server):
     dataset_id = store(client, wide)
     train(client)
     files = server.artifacts()
-    processes = [psutil.Process(server.process.pid), *server.descendants("fit_process")]
+    processes = [psutil.Process(server.process.pid), *server.descendants()]
     for process in processes:
         process.rlimit(psutil.RLIMIT_FSIZE, (8 << 20, psutil.RLIM_INFINITY))
     refused(client.post("/v1/datasets", json=wide), 507, "storage_full")

@@ -35,7 +35,7 @@ async def check_live() -> Liveness:
 async def check_ready(service: TheService) -> Readiness:
     """The database and the store answer. Otherwise this is a 503 that says which does not."""
     if not service.started.is_set():
-        raise OutageError("starting", "The demo model is being trained. Try again shortly.")
+        raise OutageError("starting", "The service is still starting. Try again shortly.")
     try:
         # Not the routes' thread pool, which a burst of requests may have filled.
         workers = await asyncio.wait_for(asyncio.to_thread(_probe, service), _PATIENCE_SECONDS)

@@ -4,10 +4,13 @@ import json
 import os
 import queue
 import subprocess
+import sys
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
+
+import psutil
 
 from krylov_pls_service.jobs.processes import spawn
 
@@ -19,18 +22,16 @@ class Fitter:
     """Short fits take one core. Long ones take all, but give way to the API and to short fits."""
 
     def __init__(self, *, is_long: bool) -> None:
+        self.is_long = is_long
         self.warm = threading.Event()
         self._messages: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._process = spawn(
             "krylov_pls_service.jobs.fit_process",
+            "long" if is_long else "short",  # only for whoever lists the processes
             variables={} if is_long else dict.fromkeys(_THREAD_VARIABLES, "1"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
-        if is_long and hasattr(os, "setpriority"):
-            with suppress(OSError):
-                niceness = os.getpriority(os.PRIO_PROCESS, 0) + _LONG_NICENESS
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -62,9 +63,22 @@ class Fitter:
         with self._process.stdout as lines, suppress(ValueError):  # a kill may cut a line short
             for message in map(json.loads, lines):
                 if "warm" in message:
+                    if self.is_long:  # only now, so that a busy machine does not hold up its start
+                        _give_way(self._process.pid)
                     self.warm.set()
                 else:
                     self._messages.put(message)
         self._process.kill()
         self._messages.put({"died": self._process.wait()})
         self.warm.set()  # nobody should wait for that any longer
+
+
+def _give_way(pid: int) -> None:
+    if sys.platform == "win32":
+        return
+    with suppress(OSError, psutil.Error):
+        niceness = os.getpriority(os.PRIO_PROCESS, 0) + _LONG_NICENESS
+        # On Linux each thread has a priority of its own, and BLAS has started its threads by now.
+        threads = psutil.Process(pid).threads() if sys.platform == "linux" else []
+        for number in {pid, *(thread.id for thread in threads)}:
+            os.setpriority(os.PRIO_PROCESS, number, niceness)

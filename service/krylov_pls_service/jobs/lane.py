@@ -21,23 +21,21 @@ _CHECK_SECONDS = 0.2
 
 class Lane:
     def __init__(
-        self, settings: Settings, database: Database, store: Store, *, is_long: bool
+        self, settings: Settings, database: Database, store: Store, fitter: Fitter
     ) -> None:
         self._settings, self._database, self._store = settings, database, store
-        self._is_long = is_long
         self._place = {
             "store": settings.store,
             "installation": database.installation()["id"],
             "data_dir": str(settings.data_dir),
         }
-        self._fitter: Fitter | None = None
+        self._fitter = fitter
         self._busy = threading.Lock()
         self._stop_by: float | None = None
 
-    def warm(self, fitter: Fitter | None = None) -> None:
-        """Have a fit process ready, unless a job is already seeing to that."""
+    def revive(self) -> None:
+        """Replace a fit process that has died, unless a job is already seeing to that."""
         if self._busy.acquire(blocking=False):
-            self._fitter = self._fitter or fitter
             self._live_fitter()
             self._busy.release()
 
@@ -58,15 +56,12 @@ class Lane:
 
     def close(self, timeout: float) -> None:
         self._busy.acquire(timeout=max(0.0, timeout))
-        if self._fitter:
-            self._fitter.kill()
+        self._fitter.kill()
 
     def _live_fitter(self) -> Fitter:
-        if self._fitter and not self._fitter.is_alive:
+        if not self._fitter.is_alive:
             self._fitter.kill()
-            self._fitter = None
-        if self._fitter is None:
-            self._fitter = Fitter(is_long=self._is_long)
+            self._fitter = Fitter(is_long=self._fitter.is_long)
         return self._fitter
 
     def _attempt(self, run: records.Run) -> bool:

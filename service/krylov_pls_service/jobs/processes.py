@@ -13,6 +13,8 @@ import psutil
 
 from krylov_pls_service.settings import PREFIX
 
+WORKER_READY = "krylov-pls worker is ready"  # a worker prints this, and `serve` waits for it
+
 _PARENT = f"{PREFIX}PARENT_PID"
 
 

@@ -5,23 +5,31 @@ import threading
 import time
 
 from krylov_pls_service import logs
-from krylov_pls_service.jobs.processes import spawn
+from krylov_pls_service.jobs.processes import WORKER_READY, spawn
 from krylov_pls_service.settings import PREFIX, Settings
 
 _LONGEST_PAUSE = 10.0
+_LONGEST_WARM_UP = 60.0
 
 
 class Supervisor:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._stopping = threading.Event()
+        self._warm = [threading.Event() for _ in range(settings.workers)]
         self._threads = [
-            threading.Thread(target=self._keep_one, daemon=True) for _ in range(settings.workers)
+            threading.Thread(target=self._keep_one, args=[warm], daemon=True) for warm in self._warm
         ]
 
     def start(self) -> None:
         for thread in self._threads:
             thread.start()
+
+    def wait_until_warm(self) -> None:
+        """Return once each worker can fit, or has failed to start: predictions need none."""
+        deadline = time.monotonic() + _LONGEST_WARM_UP
+        for warm in self._warm:
+            warm.wait(deadline - time.monotonic())
 
     def stop(self) -> None:
         """Ask the workers to drain. This returns at once."""
@@ -31,14 +39,14 @@ class Supervisor:
         for thread in self._threads:
             thread.join()
 
-    def _keep_one(self) -> None:
+    def _keep_one(self, warm: threading.Event) -> None:
         variables = {f"{PREFIX}DATA_DIR": str(self._settings.data_dir.resolve())}
         pause = 0.0
         while not self._stopping.wait(pause):
             began = time.monotonic()
-            worker = spawn(
-                "krylov_pls_service", "worker", variables=variables, stdin=subprocess.DEVNULL
-            )
+            pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+            worker = spawn("krylov_pls_service", "worker", variables=variables, **pipes)
+            threading.Thread(target=_listen, args=[worker, warm], daemon=True).start()
             while worker.poll() is None:
                 if self._stopping.wait(0.1):
                     self._drain(worker)
@@ -55,3 +63,12 @@ class Supervisor:
         except subprocess.TimeoutExpired:
             worker.kill()
             worker.wait()
+
+
+def _listen(worker: subprocess.Popen[bytes], warm: threading.Event) -> None:
+    assert worker.stdout
+    with worker.stdout as lines:
+        for line in lines:
+            if line.strip() == WORKER_READY.encode():
+                warm.set()
+    warm.set()

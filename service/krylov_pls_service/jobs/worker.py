@@ -19,6 +19,7 @@ from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.jobs import heartbeats, queue, records
 from krylov_pls_service.jobs.fitter import Fitter
 from krylov_pls_service.jobs.lane import Lane
+from krylov_pls_service.jobs.processes import WORKER_READY
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage.database import outages
 from krylov_pls_service.storage.opening import open_storage
@@ -34,34 +35,39 @@ _ENDED = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
 
 
 class Worker:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, short: Fitter, long: Fitter) -> None:
         self._settings = settings
         self._database, self._store = open_storage(settings)
         self._queue = queue.Queue(self._database, settings.max_waiting_fits)
         self._slot, self._id = _claim_identity(settings)
+        self._warming = [short.warm, long.warm]
         self._lanes = {
-            name: Lane(settings, self._database, self._store, is_long=name == queue.LONG)
-            for name in queue.QUEUES
+            name: Lane(settings, self._database, self._store, fitter)
+            for name, fitter in ((queue.SHORT, short), (queue.LONG, long))
         }
         self._beats_in_a_row = _BEATS_PER_TIMEOUT
         self._beating = threading.Lock()
         self._in_hand: set[str] = set()
         self._idle_claims: set[str] = set()
 
-    def run(self, first_fitter: Fitter, stop: threading.Event) -> NoReturn:
+    def run(self, stop: threading.Event) -> NoReturn:
         """Work until `stop` is set, then drain and exit."""
-        self._lanes[queue.SHORT].warm(first_fitter)
+        # A worker that is still cold would claim fits that a warm one could start at once.
+        while not all(warm.wait(_POLL_SECONDS) for warm in self._warming):
+            if stop.is_set():
+                self._drain()
         heartbeats.beat(self._database, self._id)
         self._launch()
         logs.info("worker_started", worker=self._id)
+        with suppress(OSError):
+            print(WORKER_READY, flush=True)
         _repeat(self._beat, self._settings.worker_timeout_seconds / _BEATS_PER_TIMEOUT)
         _repeat(self._tidy_queue, _TIDY_SECONDS)
         orphan_seconds = self._settings.orphan_seconds
         _repeat(lambda: sweep(self._database, self._store, orphan_seconds), orphan_seconds)
         while not stop.wait(1):
-            if first_fitter.warm.is_set():  # one at a time, so the first fit is not kept waiting
-                for lane in self._lanes.values():
-                    lane.warm()
+            for lane in self._lanes.values():
+                lane.revive()
         self._drain()
 
     def _launch(self) -> None:

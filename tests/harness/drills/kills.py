@@ -17,10 +17,10 @@ def random_kills(place, n_kills, seed=0):
     chance = random.Random(seed)
     victims = [VICTIMS[number % len(VICTIMS)] for number in range(n_kills)]
     chance.shuffle(victims)
-    place = place | {"max_waiting_fits": 10, "orphan_seconds": 2}
+    place = place | {"orphan_seconds": 2}
     with Server(**place) as server, Worker(**place) as worker:
         trainers = Trainers(server.client)
-        with repeating(trainers.step, trainers.step):
+        with repeating(*[trainers.step] * 3):
             for victim in victims:
                 # Wait until fits are flowing again, so that each kill lands in the middle of work.
                 checked = trainers.checked

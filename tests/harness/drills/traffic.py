@@ -10,6 +10,7 @@ import httpx
 import numpy as np
 
 from harness.api import everything, model_state, ok, predict
+from harness.server import until
 
 N_SAMPLES, N_VARIABLES = 120, 20
 
@@ -40,12 +41,12 @@ def repeating(*chores):
             yield
         finally:
             done.set()
-    for each in loops:
-        each.result()
+            for each in loops:  # a chore's failure is often why the block failed
+                each.result()
 
 
 class Trainers:
-    """Each call of `step` stores a data set and starts its fit, retrying under the same keys."""
+    """Each call of `step` stores a data set, fits it and predicts, retrying under the same keys."""
 
     def __init__(self, client):
         self._client, self._numbers = client, count()
@@ -58,15 +59,19 @@ class Trainers:
         self.datasets[number] = self._post("/v1/datasets", number, data).json()["id"]
         fit = {"dataset_id": self.datasets[number], "name": str(number)}
         fit |= {"n_components": N_VARIABLES, "validation": {"scheme": "leave_one_out"}}
-        model = self._post("/v1/models?wait=0.3", number, fit).json()
+        model = self._post("/v1/models", number, fit).json()
         self.models[number] = model["id"]
-        assert model["status"] in ("queued", "running", "ready"), model
-        if model["status"] == "ready":
-            reply = ok(
-                self._post(f"/v1/models/{model['id']}/predict", number, {"x": data["x"][:2]})
-            )
-            assert_predicts([result["values"][0] for result in reply["results"]], number)
-            self.checked += 1
+
+        def has_ended():
+            again = self._post("/v1/models?wait=10", number, fit).json()
+            assert again["id"] == model["id"]
+            assert again["status"] in ("queued", "running", "ready"), again
+            return again["status"] == "ready"
+
+        until(has_ended, 300)
+        reply = ok(self._post(f"/v1/models/{model['id']}/predict", number, {"x": data["x"][:2]}))
+        assert_predicts([result["values"][0] for result in reply["results"]], number)
+        self.checked += 1
 
     def _post(self, path, number, body):
         deadline = time.monotonic() + 180
