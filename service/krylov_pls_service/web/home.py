@@ -20,7 +20,6 @@ from krylov_pls_service.web.plots.chart import Chart
 _MODELS_A_PAGE = 20
 _MOST_ALIASES = 200
 _MOST_DATASETS = 50
-_FIRST_NAMES = 5
 
 _SNV = {"kind": "snv"}
 _SLOPE = {"kind": "savitzky_golay", "derivative": 1}
@@ -86,7 +85,7 @@ def _reading(samples: Samples) -> dict[str, str]:
         unit = wording.axis_unit(samples.axis_unit) or "(unit not stated)"
         variables += f", from {first} to {last} {unit}"
     elif samples.variable_names:
-        variables += f": {_first_few(list(samples.variable_names))}"
+        variables += f": {wording.first_few(samples.variable_names)}"
     classes = Counter(label for label in samples.labels or () if label)
     groups = {group for group in samples.groups or () if group}
     found = {
@@ -95,17 +94,12 @@ def _reading(samples: Samples) -> dict[str, str]:
         "Signal": wording.signal_label(samples.signal_unit)
         if samples.signal_unit
         else "Not stated",
-        "Sample ids": _first_few(list(samples.ids)),
-        "Targets": _first_few(list(samples.target_names)) or "None",
-        "Classes": _first_few([f"{name} ({size:,})" for name, size in classes.items()]),
+        "Sample ids": wording.first_few(samples.ids),
+        "Targets": wording.first_few(samples.target_names) or "None",
+        "Classes": wording.first_few([f"{name} ({size:,})" for name, size in classes.items()]),
         "Groups of replicates": f"{len(groups):,}" if groups else "",
     }
     return {label: text for label, text in found.items() if text}
-
-
-def _first_few(names: list[str]) -> str:
-    more = len(names) - _FIRST_NAMES
-    return ", ".join(names[:_FIRST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _targets(samples: Samples) -> dict[str, str]:

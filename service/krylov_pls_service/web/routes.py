@@ -1,8 +1,10 @@
 import asyncio
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from fastapi import Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
@@ -16,25 +18,23 @@ from krylov_pls_service.web.report import page as report
 
 router = new_router("pages")
 
-# Reports queue for threads of their own, so a crowd of them never takes those that the API needs.
-_REPORT_THREADS = ThreadPoolExecutor(2, "report")
+# Pages with charts queue for threads of their own, so a crowd never takes those that the API needs.
+_CHART_THREADS = ThreadPoolExecutor(2, "charts")
 
 
 @router.get("/", include_in_schema=False)
-def get_home(
+async def get_home(
     request: Request, service: TheService, paging: PageWanted, dataset: str | None = None
 ) -> HTMLResponse:
-    may_train = request.scope["caller"].role != rules.PREDICT
-    form = home.training_form(service, dataset) if may_train else {}
-    listing = home.listing(service, paging.cursor)
-    return rendering.page("home.html", role=_role(request), may_train=may_train, **listing, **form)
+    run = _on_chart_thread if dataset else run_in_threadpool
+    return await run(lambda: _home(request, service, paging.cursor, dataset))
 
 
 @router.get("/v1/models/{model}/report", response_class=HTMLResponse)
 async def get_report(model: ModelName, request: Request, service: TheService) -> HTMLResponse:
     """One self-contained, printable page with the model's figures of merit and its plots."""
     try:
-        return await asyncio.wrap_future(_REPORT_THREADS.submit(_report, service, model))
+        return await _on_chart_thread(lambda: _report(service, model))
     except (NotFoundError, ConflictError) as error:
         if "text/html" not in request.headers.get("accept", ""):
             raise
@@ -66,6 +66,19 @@ def get_asset(name: str, request: Request) -> Response:
     if asset.etag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
     return Response(asset.content, headers=headers, media_type=asset.media_type)
+
+
+async def _on_chart_thread(make: Callable[[], HTMLResponse]) -> HTMLResponse:
+    return await asyncio.wrap_future(_CHART_THREADS.submit(make))
+
+
+def _home(
+    request: Request, service: Service, cursor: int | None, dataset_id: str | None
+) -> HTMLResponse:
+    may_train = request.scope["caller"].role != rules.PREDICT
+    form = home.training_form(service, dataset_id) if may_train else {}
+    listing = home.listing(service, cursor)
+    return rendering.page("home.html", role=_role(request), may_train=may_train, **listing, **form)
 
 
 def _report(service: Service, name: str) -> HTMLResponse:

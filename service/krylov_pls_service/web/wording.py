@@ -7,6 +7,7 @@ from dataclasses import fields
 
 from krylov_pls import Penalty, Step
 from krylov_pls.recipe import OptionValue
+from krylov_pls_service.models.schemas import Model
 
 METHODS = {
     "pls": "PLS regression",
@@ -44,18 +45,29 @@ _AXES = {
     "cm-1": ("Wavenumber", "cm⁻¹"),
     "raman_shift": ("Raman shift", "cm⁻¹"),
 }
+_FIRST_NAMES = 5
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SIGNALS = {"percent_reflectance": "Reflectance (%)", "percent_transmittance": "Transmittance (%)"}
 
 
-def number(value: float | None, digits: int = 4) -> str:
+def number(value: float | None, digits: int = 4, zeros: bool = False) -> str:
     """To so many significant digits, with a true minus sign. A dash stands for none."""
     if value is None or not math.isfinite(value):
         return "–"
-    text = f"{value + 0.0:.{digits}g}"
+    text = f"{value + 0.0:{'#' * zeros}.{digits}g}".removesuffix(".")
     if 10**digits <= abs(float(text)) < 1e9:
         text = f"{value:.0f}"
     mantissa, _, exponent = text.partition("e")
     return (f"{mantissa}e{int(exponent)}" if exponent else text).replace("-", "−")
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A result, which keeps its trailing zeros: an error of 2.00 is not one of about 2."""
+    return number(value, digits, zeros=True)
+
+
+def power_of_ten(value: float) -> str:
+    return "10" + str(round(math.log10(value))).translate(_RAISED)
 
 
 def percent(share: float) -> str:
@@ -77,6 +89,20 @@ def words(name: str) -> str:
 
 def method(name: str) -> str:
     return METHODS.get(name, name)
+
+
+def title(model: Model) -> str:
+    """Its name, or else what it predicts."""
+    known = model.summary or model.request
+    if model.name or known is None or not known.target_names:
+        return model.name or model.id
+    what = "Classifier of" if known.method == "pls_da" else "Calibration for"
+    return f"{what} {first_few(known.target_names)}"
+
+
+def first_few(names: Sequence[str]) -> str:
+    more = len(names) - _FIRST_NAMES
+    return ", ".join(names[:_FIRST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def axis_label(unit: str | None) -> str:

@@ -12,6 +12,9 @@ PALETTE = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#1b2430
 LOW_TO_HIGH = ("#46327e", "#2a78a8", "#27a883", "#d9a400")
 MARKERS = ("o", "s", "^", "D")
 
+# A `trace` is one of many thin lines, and a `broad` one shows around a line that covers it.
+Stroke = Literal["line", "dashed", "trace", "broad"]
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -25,9 +28,9 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """NaN breaks a line. A `trace` is one of many thin lines, and a `curve` marks its points."""
+    """NaN breaks a line."""
 
-    kind: Literal["line", "dashed", "trace", "curve", "points", "ring", "ticks", "bars", "band"]
+    kind: Stroke | Literal["curve", "points", "ring", "ticks", "bars", "band"]
     x: Vector
     y: Vector
     colour: str = BLUE

@@ -23,12 +23,14 @@ _WIDTH, _HEIGHT, _FONT, _LETTER = 400, 270, 12, 6.8
 _TOP, _RIGHT, _BOTTOM = 8, 16, 42
 _MOST_TAGS = 8
 _INK = "#39434f"
+_MARKER_SIZES = {"o": 5, "s": 5, "^": 7, "D": 4.6}  # which look about equally large
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.4},
     "dashed": {"linewidth": 1.2, "dashes": (4, 2.5)},
+    "broad": {"linewidth": 3.4, "alpha": 0.4},
     "trace": {"linewidth": 0.7, "alpha": 0.75},
     "curve": {"linewidth": 1.4, "marker": "o", "markersize": 4, "markeredgewidth": 0},
-    "points": {"linestyle": "", "markersize": 5, "markeredgewidth": 0, "alpha": 0.75},
+    "points": {"linestyle": "", "markeredgewidth": 0, "alpha": 0.75},
     "ring": {"linestyle": "", "marker": "o", "markersize": 11, "fillstyle": "none"},
     "ticks": {"linestyle": "", "marker": "|", "markersize": 7, "markeredgewidth": 1.2},
 }
@@ -87,8 +89,10 @@ def _plot(axes: Axes, series: Series, gid: str) -> None:
         axes.use_sticky_edges = False
         axes.bar(x, y, width=0.6, color=colour, alpha=0.85, gid=gid)
     else:
-        marker: dict[str, Any] = {"marker": series.marker} if series.kind == "points" else {}
-        axes.plot(x, y, color=colour, gid=gid, **_STYLES[series.kind], **marker)
+        style = _STYLES[series.kind].copy()
+        if series.kind == "points":
+            style.update(marker=series.marker, markersize=_MARKER_SIZES[series.marker])
+        axes.plot(x, y, color=colour, gid=gid, **style)
 
 
 def _frame(figure: Figure, axes: Axes, chart: Chart, texts: Texts) -> None:
@@ -125,18 +129,19 @@ def _frame(figure: Figure, axes: Axes, chart: Chart, texts: Texts) -> None:
 
 def _ticks(axis: Axis, scale: Scale, limits: tuple[float, float], texts: Texts) -> list[str]:
     low, high = limits
+    decades = scale.log and high >= 100 * low
     locator: ticker.Locator
     if scale.names:
         locator = ticker.FixedLocator(range(1, len(scale.names) + 1))
     elif scale.log:
-        locator = ticker.LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,), numticks=7)
+        locator = ticker.LogLocator(subs=(1,) if decades else (1, 2, 5), numticks=7)
     else:
         locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=scale.whole, min_n_ticks=3)
     at = [value for value in locator.tick_values(low, high) if low <= value <= high]
     if scale.whole:
         at = [value for value in at if value == round(value)]
     names = [wording.shorten(name, 16) for name in scale.names]
-    labels = names or _numbers(at)
+    labels = names or ([*map(wording.power_of_ten, at)] if decades else _numbers(at))
     axis.set_minor_locator(ticker.NullLocator())
     axis.set_ticks(at, [texts.stand_in(label) for label in labels])
     return labels

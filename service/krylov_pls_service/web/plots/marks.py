@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Literal
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from krylov_pls_service.web.plots.chart import (
     PALETTE,
     Scale,
     Series,
+    Stroke,
 )
 
 _MOST_NAMES = 20
@@ -54,13 +54,7 @@ class Along:
         unit = wording.axis_unit(grid.axis_unit)
         return f"{wording.number(grid.axis[variable], 6)} {unit}".strip()
 
-    def line(
-        self,
-        y: Vector,
-        colour: str = BLUE,
-        label: str = "",
-        kind: Literal["line", "dashed", "trace"] = "line",
-    ) -> Series:
+    def line(self, y: Vector, colour: str = BLUE, label: str = "", kind: Stroke = "line") -> Series:
         if len(y) == 1:
             return Series("points", self.positions, y, colour, label)
         x, y = self._with_gaps(thinning.along_line(y), self.positions, y)

@@ -1,6 +1,7 @@
 """Charts of spectra, for a report and for a data set that was just read."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -25,12 +26,12 @@ def some_of_each(groups: Sequence[Group]) -> Indices:
 
 
 def traces(along: Along, x: Matrix, rows: Indices, groups: Sequence[Group]) -> list[Series]:
-    """`x` holds the spectra of `rows`."""
-    return [
-        along.line(spectrum, group.colour, group.label, "trace")
+    """`x` holds the spectra of `rows`. The groups take turns, so that none covers the others."""
+    lines = [
+        [along.line(y, group.colour, group.label, "trace") for y in x[group.members[rows]]]
         for group in groups
-        for spectrum in x[group.members[rows]]
     ]
+    return [line for turn in zip_longest(*lines) for line in turn if line]
 
 
 def as_measured(

@@ -8,9 +8,10 @@ import numpy as np
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.report.accuracy import search_criterion, search_error
 from krylov_pls_service.web.report.subject import Subject
-from krylov_pls_service.web.wording import number
+from krylov_pls_service.web.wording import figure, number
 
-_MOST_FLAGGED = 15
+_MOST_FLAGGED = 15  # rows, unless there are more outliers
+_MOST_OUTLIERS = 100
 _MOST_SETTINGS = 8
 _MOST_CLASSES = 12  # in a confusion table
 _REASONS = {"t2": "T²", "q": "Q", "outside_range": "outside the range"}
@@ -40,16 +41,16 @@ def headlines(subject: Subject) -> list[Headline]:
     first, unit = summary.metrics[0], summary.target_units[0]
     if classes := subject.calibration.classes:
         right = np.mean(subject.predicted.argmax(axis=1) == subject.references.argmax(axis=1))
-        how = "in cross-validation" if subject.validation else "as fitted"
-        found += [Headline(f"Right {how}", wording.percent(right))]
+        how = "cross-validated" if subject.validation else "as fitted"
+        found += [Headline(f"Accuracy, {how}", wording.percent(right))]
         found += [Headline("Classes", f"{len(classes):,}")]
     elif len(summary.metrics) > 1:
         found += [Headline("Targets", f"{len(summary.metrics):,}")]
     elif subject.validation:
-        found += [Headline("RMSECV", number(first.rmsecv, 3), unit)]
-        found += [Headline("R² in cross-validation", _r2(first.r2_cv))]
+        found += [Headline("RMSECV", figure(first.rmsecv, 3), unit)]
+        found += [Headline("R², cross-validated", _r2(first.r2_cv))]
     else:
-        found += [Headline("RMSEC, not validated", number(first.rmsec, 3), unit)]
+        found += [Headline("RMSEC, not validated", figure(first.rmsec, 3), unit)]
     if summary.n_components is not None:
         found += [Headline("Components", str(summary.n_components))]
     found += [Headline("Samples", f"{summary.n_samples:,}")]
@@ -66,8 +67,8 @@ def merit(subject: Subject) -> list[Table]:
 def _targets(subject: Subject) -> Table:
     rows = []
     for i, (m, y) in enumerate(zip(subject.summary.metrics, subject.references.T, strict=True)):
-        errors = [number(m.rmsecv), _r2(m.r2_cv), number(m.bias_cv, 2), number(m.rmsec)]
-        spread = [number(y.min()), number(y.max()), number(y.std(ddof=1))]
+        errors = [figure(m.rmsecv), _r2(m.r2_cv), figure(m.bias_cv, 2), figure(m.rmsec)]
+        spread = [number(y.min()), number(y.max()), figure(y.std(ddof=1))]
         rows.append([subject.target(i), *errors, *spread])
     return Table(
         "merit",
@@ -111,18 +112,18 @@ def flagged(subject: Subject) -> list[Table]:
     columns = {name: v for name, v in (("T²", found.t2), ("Q", found.q)) if v is not None}
     if len(subject.summary.target_names) == 1:
         columns |= {"Reference": subject.references[:, 0], "Predicted": subject.predicted[:, 0]}
+    outliers, suspects = (found.status.count(status) for status in ("outlier", "suspect"))
     rows = [
         [
             subject.ids[row],
             wording.words(found.status[row]),
             ", ".join(_REASONS.get(reason, reason) for reason in found.reasons[int(row)]),
-            *(number(values[row]) for values in columns.values()),
+            *(figure(values[row]) for values in columns.values()),
         ]
-        for row in subject.flagged[:_MOST_FLAGGED]
+        for row in subject.flagged[: max(_MOST_FLAGGED, min(outliers, _MOST_OUTLIERS))]
     ]
-    outliers, suspects = (found.status.count(status) for status in ("outlier", "suspect"))
     note = f"{wording.count(outliers, 'outlier')} and {wording.count(suspects, 'suspect')}"
-    note += f"; these are the first {len(rows)}." if len(rows) < len(subject.flagged) else "."
+    note += f"; these {len(rows)} lie furthest out." if len(rows) < len(subject.flagged) else "."
     note += " All of them were kept in the fit."
     if limits:
         note += (
@@ -143,7 +144,7 @@ def settings_tried(subject: Subject) -> list[Table]:
         steps = wording.steps(candidate.preprocessing) if candidate.preprocessing else ""
         parts = steps, wording.penalties(candidate.penalties), wording.options(candidate.options)
         setting = "; ".join(filter(None, parts)) or "Plain"
-        errors = number(candidate.n_components), number(search_error(candidate))
+        errors = number(candidate.n_components), figure(search_error(candidate))
         rows.append([setting + " (chosen)" * candidate.chosen, *errors])
     note = f"The chosen setting and the best of the others, out of {len(tried):,} that were tried."
     headings = ["Setting", "Components", search_criterion(subject)]

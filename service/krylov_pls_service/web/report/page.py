@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.errors import ConflictError
+from krylov_pls_service.exports.parts import parts_of
 from krylov_pls_service.models import work as models
 from krylov_pls_service.service import Service
 from krylov_pls_service.web.plots.chart import Chart
@@ -39,7 +41,6 @@ def content(service: Service, name: str) -> dict[str, Any]:
     return {
         "model": model,
         "summary": subject.summary,
-        "is_classifier": bool(calibration.classes),
         "is_transferred": bool(calibration.transfers),
         "warnings": warnings,
         "headlines": facts.headlines(subject),
@@ -47,8 +48,7 @@ def content(service: Service, name: str) -> dict[str, Any]:
         "training": training.lines(subject, model, dataset),
         "settings": facts.settings_tried(subject),
         "omissions": _omissions(subject),
-        "has_onnx": True,
-        "has_coefficients": available(calibration.coefficients) is not None,
+        "exports": _exports(subject),
     }
 
 
@@ -63,11 +63,21 @@ def _sections(subject: Subject) -> list[Section]:
     return [section for section in sections if section.charts or section.tables]
 
 
+def _exports(subject: Subject) -> dict[str, str]:
+    """The formats that can hold this model. Asking the exporters would mean running them."""
+    offered, parts = {"json": "Export JSON"}, parts_of(subject.calibration)
+    if all(step.kind != "baseline" for step in subject.summary.preprocessing):
+        offered["onnx"] = "ONNX"
+    if parts.model.has_coefficients and not any(isinstance(s, Mapping) for s in parts.steps):
+        offered["csv"] = "Coefficients"
+    return offered
+
+
 def _omissions(subject: Subject) -> list[str]:
     """Why a chart that the reader may look for is not there."""
     calibration, total = subject.calibration, len(subject.summary.target_names)
     reasons = {
-        "It was not validated, so it has no errors by number of components.": not subject.validation,
+        "It was not validated, so it has no errors of cross-validation.": not subject.validation,
         "It is not linear in the variables, so it has no coefficients or importance.": (
             available(calibration.coefficients) is None
         ),

@@ -129,8 +129,7 @@ def component_charts(subject: Subject) -> Iterator[Chart]:
         return
     basis = available(subject.calibration.basis) if subject.summary.penalties else None
     if basis:
-        for k in range(min(_FIRST_COMPONENTS, components.count, basis.vectors.shape[1])):
-            yield _beside_unpenalised(subject, k, components.weights[:, k], basis.vectors[:, k])
+        yield from _beside_unpenalised(subject, components.weights, basis.vectors)
     else:
         caption = "The direction among the variables that each component looks in."
         yield _first_few(subject, "Weight", caption, components.weights)
@@ -148,22 +147,29 @@ def _first_few(subject: Subject, what: str, caption: str, columns: Matrix) -> Ch
     return Chart(f"{what.lower()}s", f"{what}s", caption, along.scale, Scale(what), series, [_ZERO])
 
 
-def _beside_unpenalised(subject: Subject, k: int, weights: Vector, plain: Vector) -> Chart:
-    along = subject.along
-    cosine = float(weights @ plain)  # both have unit length, and the sign of each is arbitrary
-    return Chart(
-        f"weights-{k}",
-        f"Weights of component {k + 1}",
-        "Reconstructed from the penalised coefficients, beside the weights of plain PLS. "
-        f"The cosine between them is {abs(cosine):.3f}.",
-        along.scale,
-        Scale("Weight"),
-        [
-            along.line(weights, BLUE, "Penalised"),
-            along.line(-plain if cosine < 0 else plain, PALETTE[1], "Unpenalised", "dashed"),
-        ],
-        [_ZERO],
-    )
+def _beside_unpenalised(subject: Subject, weights: Matrix, plain: Matrix) -> Iterator[Chart]:
+    """The first two, and of the rest the one that differs most: a penalty moves late ones more."""
+    along, total = subject.along, min(weights.shape[1], plain.shape[1])
+    # Both have unit length, and the sign of each is arbitrary.
+    cosines = (weights[:, :total] * plain[:, :total]).sum(axis=0)
+    rest = sorted(range(2, total), key=lambda k: abs(cosines[k]))
+    for k in (*range(min(2, total)), *rest[:1]):
+        caption = (
+            "Reconstructed from the penalised coefficients, beside the weights of plain PLS. "
+            f"The cosine between them is {abs(cosines[k]):.3f}"
+        )
+        yield Chart(
+            f"weights-{k}",
+            f"Weights of component {k + 1}",
+            caption + (", the lowest of the later components." if k > 1 and rest[1:] else "."),
+            along.scale,
+            Scale("Weight"),
+            [
+                along.line(np.copysign(1, cosines[k]) * plain[:, k], AMBER, "Unpenalised", "broad"),
+                along.line(weights[:, k], BLUE, "Penalised"),
+            ],
+            [_ZERO],
+        )
 
 
 def _variance(components: Components) -> Chart:
