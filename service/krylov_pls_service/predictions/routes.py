@@ -34,6 +34,7 @@ _PREDICTS: dict[str, Any] = {
     "response_description": "With `Accept: text/csv`, the same as a table.",
 }
 _BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_NOT_RAW = (b"application/json", b"multipart/", b"text/csv")
 _ACCEPTED = re.compile(rb"(text/csv|application/json)(?:[^,]*;\s*q=([01](?:\.[0-9]*)?))?")
 
 
@@ -94,14 +95,14 @@ async def predict_raw(
     signal_unit: Annotated[str | None, Query(max_length=1000)] = None,
 ) -> Response:
     """The same from little-endian numbers: row after row, on the model's own axis."""
-    sent_as = request.scope["header_values"].get(b"content-type", b"").lower()
-    if sent_as.startswith((b"application/json", b"multipart/", b"text/csv")):
+    body, sent_as = await read_body(request), request.scope["header_values"].get(b"content-type")
+    if (sent_as or b"").lower().startswith(_NOT_RAW) or _is_json(body):
         raise UnsupportedMediaError(
             "unsupported_media_type",
             "This route takes bare numbers, as application/octet-stream. "
             "Send JSON to /predict, and files to /predict/upload.",
         )
-    body, loaded = await read_body(request), await ready_model(request, model)
+    loaded = await ready_model(request, model)
 
     def answer() -> Response:
         spectra = work.raw_spectra(body, dtype, loaded, n_variables, signal_unit)
@@ -145,6 +146,11 @@ def transform(model: ReadyModel, body: TransformRequest, service: TheService) ->
 def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
     """Compare the model's values with the reference values of other samples."""
     return work.evaluate(service, model, body)
+
+
+def _is_json(body: bytes) -> bool:
+    """As the last byte of a number, "}" would put it above 1e36."""
+    return body.startswith(b"{") and body[-64:].rstrip().endswith(b"}") and body.isascii()
 
 
 def _reply(request: Request, answer: work.Answer) -> Response:

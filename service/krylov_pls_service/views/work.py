@@ -1,7 +1,12 @@
 """The solver's views as replies. Its tables have a column for each target; a reply has a list."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from krylov_pls import UnavailableError, reconstruct
 from krylov_pls.arrays import Matrix
 from krylov_pls_service.api.components import component_list
 from krylov_pls_service.catalog import Loaded
@@ -30,6 +35,10 @@ def basis(model: Loaded) -> schemas.Basis:
 
 def components(model: Loaded) -> schemas.Components:
     found = model.calibration.components()
+    if found.origin == "fitted":
+        with suppress(UnavailableError):  # plain PLS is its own exact reconstruction
+            errors = reconstruct(model.calibration).components.coefficient_error
+            found = replace(found, coefficient_error=errors, cosine_to_pls=np.ones(found.count))
     return schemas.Components(
         **variables_of(model),
         origin=found.origin,

@@ -42,8 +42,7 @@ def _polynomials(link: Polynomials, scores: Tensor) -> Tensor:
     total: Tensor = scores * link.coefficients[-1]
     for coefficients in link.coefficients[-2:0:-1]:
         total = (total + coefficients) * scores
-    total = total + link.coefficients[0]
-    return total.sums() + link.constant
+    return total.apply("Add", link.coefficients[0]).sums() + link.constant
 
 
 def _softmax(link: Softmax, discriminants: Tensor) -> Tensor:
