@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: run test bench test-extended lint lock openapi image image-test
+.PHONY: run test bench-serving bench test-extended lint lock openapi image image-test
 
 run: .venv/run.stamp ## Serve on port 8000 with the Tecator demo model
 	$(BIN)/krylov-pls serve --demo $(ARGS)
@@ -59,4 +59,13 @@ bench: .venv/bench/stamp ## Time the solver beside its peers
 	$(PYTHON) -m venv .venv/bench
 	.venv/bench/bin/pip install --quiet --disable-pip-version-check -c requirements.lock \
 		-e '.[fast,sklearn]' clarabel pytest ikpls==6.1.2
+	touch $@
+
+bench-serving: .venv/test.stamp .venv/peers/stamp ## Time predictions beside other servers; needs wrk
+	$(BIN)/python benchmarks/serving.py .venv/peers/bin/python $(ARGS)
+
+.venv/peers/stamp: | $(BIN)/python
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/pip install --quiet --disable-pip-version-check \
+		mlserver==1.7.1 mlserver-sklearn==1.7.1 'uvicorn[standard]'
 	touch $@
