@@ -37,12 +37,14 @@ def accuracy():
         auto = calibrate(Recipe(method="auto", target_names=[target]), train)
         seconds, found = time.perf_counter() - start, auto.summary
         steps = [
-            f"derivative {s.derivative}" if s.derivative else s.kind for s in found.preprocessing
+            f"derivative {s.derivative} over {s.window}" if s.derivative else s.kind
+            for s in found.preprocessing
         ]
         choice = [*steps, f"rounds {found.options.get('rounds', 0)}", f"order {found.n_components}"]
-        ratios.append(error(auto, test) / error(plain, test))
+        before, after = error(plain, test), error(auto, test)
+        ratios.append(after / before)
         print(
-            f"| {name} {target} | {error(plain, test):.3f} | {error(auto, test):.3f} | {ratios[-1]:.2f} "
+            f"| {name} {target} | {before:.3f} | {after:.3f} | {ratios[-1]:.2f} "
             f"| {found.metrics[0].rmsecv:.3f} | {seconds:.1f} s | {', '.join(choice)} |"
         )
     print(f"\nGeometric mean {np.exp(np.mean(np.log(ratios))):.3f}, worst {max(ratios):.3f}\n")

@@ -4,11 +4,11 @@ Run it with `.venv/bin/python benchmarks/papers.py`. It needs the folder `shared
 """
 
 import numpy as np
-import unstable
 from matplotlib.figure import Figure
 from scipy.sparse.linalg import cg
 from scipy.stats import norm
 
+import unstable
 from harness.oracles import LEAVE_ONE_OUT, beta, bjorck_problem, centred, distance, fit, nipals
 from harness.shared import ROOT, dataset, split
 from krylov_pls import Penalty, Samples, Spectra, reconstruct

@@ -39,24 +39,17 @@ def measure(shape, recipe):
     start = time.perf_counter()
     model = calibrate(recipe, Samples(x, y=y))
     elapsed, peak = time.perf_counter() - start, megabytes("VmHWM")
-    return (
-        elapsed,
-        peak - idle,
-        size / 1e6,
-        peak,
-        len(model.validation().rmsecv) - 1
-        if recipe.validation != NONE
-        else model.summary.n_components,
-    )
+    order = model.summary.n_components
+    if recipe.validation != NONE:
+        order = len(model.validation().rmsecv) - 1
+    return elapsed, peak - idle, size / 1e6, peak, order
 
 
 def report(label, shape, **fields):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         elapsed, used, size, peak, order = pool.submit(measure, shape, Recipe(**fields)).result()
-    print(
-        f"| {label} | {order} | {elapsed:.2f} s | {used:.0f} MB, {used / size:.2f} × X | {peak:.0f} MB |",
-        flush=True,
-    )
+    memory = f"{used:.0f} MB, {used / size:.2f} × X | {peak:.0f} MB"
+    print(f"| {label} | {order} | {elapsed:.2f} s | {memory} |", flush=True)
 
 
 if __name__ == "__main__":

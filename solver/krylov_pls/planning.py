@@ -42,7 +42,7 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     memory = copies * values + workspace + 10 * (order + m) * (n + p) + 4 * n * order * m
     folds = 0 if task.folds is None else int(task.folds.max()) + 1
     searched = [field for field in left_out(recipe) if field != "n_components"]
-    step = 2 * m * values + 10 * workspace + 1e5
+    step = 2 * m * values + method.effort(recipe, shape) + 1e5
     baselines = 1e3 * values * sum(s.kind == "baseline" for s in recipe.preprocessing)
     is_long = bool(searched) or (1 + folds) * order * step + baselines > _LONG
     return Plan(recipe, int(8 * memory), is_long)

@@ -54,6 +54,12 @@ class _Estimator(RegressorMixin, TransformerMixin, BaseEstimator):  # type: igno
 
     def _training(self, X: Any, y: Any, several: bool) -> tuple[Rows, Matrix]:
         """X is not searched for NaN here: `_method` sees one in its means, at no cost."""
+        plain = all(type(a) is np.ndarray and a.dtype == np.float64 for a in (X, y))
+        if plain and X.ndim == 2 and y.shape == X.shape[:1] and len(y) > 1 and X.size:
+            # On a small X, scikit-learn's checks would take a sixth of the fit's time.
+            self.n_features_in_ = X.shape[1]
+            self.__dict__.pop("feature_names_in_", None)
+            return X, y
         x, y = validate_data(
             self,
             X,
@@ -73,6 +79,7 @@ class _Estimator(RegressorMixin, TransformerMixin, BaseEstimator):  # type: igno
             finite = np.isfinite(method.problem.x_squares + method.problem.y_squares)
         if not finite:
             assert_all_finite(x, input_name="X")
+            assert_all_finite(y, input_name="y")
             raise ValueError("X or y is too large to be squared. Change its unit.")
         return method
 

@@ -10,7 +10,7 @@ from krylov_pls.training import calibrate
 
 def warm_up() -> None:
     """Load or compile the fast passes, and run one tiny fit."""
-    compiled()
+    compiled("compiled_bidiag2")
     x = np.random.default_rng(0).normal(size=(8, 5))
     recipe = Recipe(n_components=2, penalties=[Penalty("l1", 0.01)], validation=Validation(folds=2))
     calibrate(recipe, Samples(x, y=x.sum(axis=1)))

@@ -37,6 +37,7 @@ def machine():
     cpu = next((line.split(": ")[1] for line in lines if "model name" in line), platform.machine())
     blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
     return (
-        f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, NumPy {np.__version__}; "
-        f"{blas['internal_api']} {blas['version']} with {blas['num_threads']} threads"
+        f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, "
+        f"NumPy {np.__version__}; {blas['internal_api']} {blas['version']} "
+        f"with {blas['num_threads']} threads"
     )

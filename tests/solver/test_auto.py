@@ -43,7 +43,7 @@ def test_every_candidates_error_is_that_of_validating_it_alone(fields):
     x, y = spectra_like(1, n=20, p=24, noise=0.1)
     samples = Samples(x, np.arange(24.0), y=y)
     candidates = fit(samples, **FEW, **fields).validation().candidates
-    assert len(candidates) == 24
+    assert len(candidates) == 10 * 4  # preprocessings and rounds
     for tried in candidates[::5]:
         alone = fit(
             samples,

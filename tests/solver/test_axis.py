@@ -1,4 +1,4 @@
-"""Spectra that arrive on another axis, in another unit, or with their variables in another order."""
+"""Spectra that arrive on another axis, in another unit, or with variables in another order."""
 
 import numpy as np
 import pytest

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
@@ -126,10 +126,33 @@ def test_large_data_equals_textbook_nipals(compiled, scale, offset, monkeypatch)
     if compiled:
         assert passes.compiled() is not None
     else:
-        monkeypatch.setattr(passes, "compiled", lambda: None)
+        monkeypatch.setattr(passes, "compiled", lambda *_: None)
     sizes = x.std(axis=0, ddof=1) if scale else 1
     expected = nipals(centred(centred(x)) / sizes, centred(y[:, 0]), 12)[0] / sizes
     assert distance(beta(fit(x, 12, y, scale=scale)), expected) < 1e-9
+
+
+@pytest.mark.parametrize("case", ["spectra", "low rank", "fitted early", "ill-conditioned"])
+def test_the_compiled_loop_equals_the_plain_one(case):
+    random = np.random.default_rng(0)
+    x, y = spectra_like(3, n=103, p=301)
+    if case == "low rank":
+        x = random.normal(size=(103, 5)) @ random.normal(size=(5, 301))
+    elif case == "fitted early":
+        x = random.normal(size=x.shape)
+        y = x @ np.linalg.svd(centred(x))[2][[0, 90]].sum(axis=0)[:, None]
+    elif case == "ill-conditioned":  # Björck's problem, among zeros that make it large enough
+        x, y = bjorck_problem()
+        x, y = np.hstack([x, np.zeros((50, 400))]), y[:, None]
+    problem = standardize(x, y, center=case != "ill-conditioned")
+    fast = passes.compiled("compiled_bidiag2").small_basis(problem.x, problem.y, 12)
+    plain = krylov_basis(problem.x, problem.y, 12, "bidiag2")
+    assert (fast.order, fast.stop) == (plain.order, plain.stop)
+    assert distance(fast.weights @ fast.coordinates(), plain.weights @ plain.coordinates()) < 1e-9
+    assert distance(fast.loadings, problem.x.dense().T @ fast.scores) < 1e-12
+    for basis in (fast.weights, fast.scores):
+        assert distance(basis.T @ basis, np.eye(fast.order)) < 1e-13
+    assert_array_equal(krylov_basis(problem.x, problem.y, 12).weights, fast.weights)
 
 
 @pytest.mark.parametrize(("noise", "trusted"), [(0.1, True), (1e-6, False)])

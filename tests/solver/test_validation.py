@@ -55,7 +55,8 @@ def test_six_samples_train_with_the_default_validation():
 
 
 def test_msc_does_not_leak_across_folds():
-    x = [[1, 2, 4, 3, 1], [2, 5, 8, 5, 2], [1, 3, 7, 6, 2], [3, 4, 9, 8, 4], [2, 3, 5, 3, 1], [1, 4, 6, 6, 3]]  # fmt: skip
+    x = [[1, 2, 4, 3, 1], [2, 5, 8, 5, 2], [1, 3, 7, 6, 2]]
+    x += [[3, 4, 9, 8, 4], [2, 3, 5, 3, 1], [1, 4, 6, 6, 3]]
     model = fit(x, 1, [1, 2, 3, 4, 1.5, 3.5], preprocessing=[Step("msc")], validation=LEAVE_ONE_OUT)
     assert model.summary.metrics[0].rmsecv == pytest.approx(0.9571444725, 1e-9)
 

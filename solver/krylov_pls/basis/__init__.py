@@ -1,7 +1,9 @@
 """The Krylov basis of a regression, by any of five stable algorithms."""
 
-from krylov_pls.arrays import Matrix
-from krylov_pls.basis import gram
+from typing import cast
+
+from krylov_pls.arrays import Matrix, is_sparse
+from krylov_pls.basis import gram, passes
 from krylov_pls.basis.bidiag1 import bidiag1
 from krylov_pls.basis.bidiag2 import bidiag2
 from krylov_pls.basis.factors import KrylovBasis
@@ -19,6 +21,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "hybrid": hybrid,
 }
 FOR_SEVERAL_TARGETS = ("nipals", "hybrid")
+_TINY = 1 << 14  # values; a smaller X is fitted in less time than is worth loading numba for
 
 
 def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = None) -> KrylovBasis:
@@ -27,6 +30,10 @@ def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = Non
         return grow(x, y, order, ALGORITHMS[algorithm])
     if y.shape[1] > 1:
         return grow(x, y, order, hybrid)
-    if isinstance(x, Standardized) and gram.pays(x, order):
-        return gram.gram_basis(x, y, order) or grow(x, y, order, bidiag2)
+    if isinstance(x, Standardized) and not is_sparse(x.x):
+        if gram.pays(x, order) and (basis := gram.gram_basis(x, y, order)):
+            return basis
+        small = _TINY <= x.x.size < passes.LARGE and x.x.flags.c_contiguous
+        if small and (module := passes.compiled("compiled_bidiag2")):
+            return cast(KrylovBasis, module.small_basis(x, y, order))
     return grow(x, y, order, bidiag2)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -14,13 +14,16 @@ from threadpoolctl import ThreadpoolController
 from krylov_pls.arrays import Matrix, Vector
 
 _READ = "Array(float64, {}, 'C', readonly=True)"
-_ROWS, _VALUES, _OUT = _READ.format(2), _READ.format(1), "float64[::1]"
+ROWS, VALUES, OUT = _READ.format(2), _READ.format(1), "float64[::1]"
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _BLAS = ThreadpoolController().select(user_api="blas")
 
 
-def _kernel(*arguments: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    def build(function: Callable[..., None]) -> Any:
-        signature = f"void({', '.join(arguments)})"
+def kernel(*arguments: str, result: str = "void") -> Callable[[_Function], _Function]:
+    """Compile a function for these types now, or load it from numba's cache."""
+
+    def build(function: _Function) -> Any:
+        signature = f"{result}({', '.join(arguments)})"
         options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}}
         try:
             return numba.njit(signature, cache=True, **options)(function)
@@ -30,8 +33,8 @@ def _kernel(*arguments: str) -> Callable[[Callable[..., None]], Callable[..., No
     return build
 
 
-@_kernel(_ROWS, _VALUES, _VALUES, _OUT, _OUT)
-def _sweep(x: Matrix, w: Vector, offset: Vector, t: Vector, p: Vector) -> None:
+@kernel(ROWS, VALUES, VALUES, OUT, OUT)
+def sweep_rows(x: Matrix, w: Vector, offset: Vector, t: Vector, p: Vector) -> None:
     n, width = x.shape
     # Four rows at a time, so that w and p are loaded once for all four.
     for i in range(0, n - 3, 4):
@@ -51,7 +54,7 @@ def _sweep(x: Matrix, w: Vector, offset: Vector, t: Vector, p: Vector) -> None:
         p += t[i] * x[i]
 
 
-@_kernel(_ROWS, _VALUES, _OUT, _OUT)
+@kernel(ROWS, VALUES, OUT, OUT)
 def _sums(x: Matrix, first: Vector, sums: Vector, squares: Vector) -> None:
     for i in range(x.shape[0]):
         row = x[i]
@@ -72,9 +75,9 @@ def _parts(n_rows: int) -> list[slice]:
     return [slice(a, b) for a, b in pairwise(n_rows * i // threads for i in range(threads + 1))]
 
 
-def _run(kernel: Callable[..., None], calls: list[tuple[Matrix, ...]]) -> None:
-    others = [_pool(os.getpid()).submit(kernel, *arguments) for arguments in calls[1:]]
-    kernel(*calls[0])
+def _run(work: Callable[..., None], calls: list[tuple[Matrix, ...]]) -> None:
+    others = [_pool(os.getpid()).submit(work, *arguments) for arguments in calls[1:]]
+    work(*calls[0])
     for other in others:
         other.result()
 
@@ -83,7 +86,7 @@ def sweep(x: Matrix, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     parts = _parts(len(x))
     w, offset = np.ascontiguousarray(w), np.ascontiguousarray(offset)
     t, p = np.empty(len(x)), np.zeros((len(parts), x.shape[1]))
-    _run(_sweep, [(x[rows], w, offset[rows], t[rows], p[i]) for i, rows in enumerate(parts)])
+    _run(sweep_rows, [(x[rows], w, offset[rows], t[rows], p[i]) for i, rows in enumerate(parts)])
     return t, p.sum(axis=0)
 
 

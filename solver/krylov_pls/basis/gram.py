@@ -16,7 +16,7 @@ _ACCURACY = 1e-10
 def pays(x: Standardized, order: int) -> bool:
     """Whether forming X'X takes less time than reading X once for each order."""
     n, p = x.shape
-    return isinstance(x.x, np.ndarray) and p <= 16 * order and n >= max(50 * p, 10_000)
+    return p <= 16 * order and n >= max(50 * p, 10_000)
 
 
 def gram_basis(x: Standardized, y: Matrix, order: int) -> KrylovBasis | None:

@@ -27,6 +27,18 @@ class Growth:
         self._weights, self._loadings = np.empty((2, order, x.shape[1]))
         self._scores = np.empty((order, x.shape[0]))
         self._projections = np.empty((order, y.shape[1]))
+        self.room = self._weights, self._scores, self._loadings, self._projections
+        self._size = self.left
+
+    @property
+    def left(self) -> float:
+        """‖residual‖."""
+        flat = self.residual.ravel()
+        return sqrt(flat @ flat)
+
+    @property
+    def fitted(self) -> bool:
+        return self.left <= FITTED * self._size
 
     @property
     def weights(self) -> Matrix:
@@ -60,8 +72,11 @@ class Growth:
         self._weights[k], self._scores[k], self._loadings[k], self._projections[k] = w, t, p, q
         self.count += 1
 
-    def result(self, stop: str) -> KrylovBasis:
+    def result(self) -> KrylovBasis:
         """Signs make B's diagonal positive, and each score rise with its closest target."""
+        stop = "order_reached"
+        if self.count < len(self._weights):
+            stop = "y_fitted" if self.fitted else "x_exhausted"
         w, t, p, q = self.weights, self.scores, self.loadings, self._projections[: self.count]
         signs = np.copysign(1, np.take_along_axis(q, np.abs(q).argmax(axis=1)[:, None], axis=1))
         t *= signs
@@ -80,19 +95,16 @@ def grow(x: Operator, y: Matrix, order: int, algorithm: Algorithm) -> KrylovBasi
     rounding error, x.noise·‖residual‖. That covers both a vanishing w and a vanishing X w.
     """
     growth = Growth(x, y, order)
-    flat = growth.residual.ravel()
-    size = left = sqrt(flat @ flat)
-    if size == 0:
-        return growth.result("y_fitted")
+    if growth.fitted:
+        return growth.result()
     for w, t, p in islice(algorithm(growth), order):
         q = growth.residual @ t
-        if not abs(p @ w) * sqrt(q @ q) > x.noise * left:
+        if not abs(p @ w) * sqrt(q @ q) > x.noise * growth.left:
             break
         growth.keep(w, t, p, q)
-        left = sqrt(flat @ flat)
-        if left <= FITTED * size and growth.count < order:
-            return growth.result("y_fitted")
-    return growth.result("order_reached" if growth.count == order else "x_exhausted")
+        if growth.fitted:
+            break
+    return growth.result()
 
 
 def orthonormal(v: Vector, rows: Matrix) -> Vector:

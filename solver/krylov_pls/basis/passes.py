@@ -9,17 +9,17 @@ import numpy as np
 
 from krylov_pls.arrays import Indices, Rows, Vector, is_sparse, row_blocks
 
-_COMPILED_FROM = 1 << 19  # values; a smaller X stays in cache between two products
+LARGE = 1 << 19  # values; a smaller X stays in cache between two products
 
 
 @cache
-def compiled() -> ModuleType | None:
-    """The compiled passes, if the `fast` extra is installed."""
-    return import_module("krylov_pls.basis.compiled") if find_spec("numba") else None
+def compiled(module: str = "compiled") -> ModuleType | None:
+    """A module of this package that needs numba, if the `fast` extra is installed."""
+    return import_module(f"krylov_pls.basis.{module}") if find_spec("numba") else None
 
 
 def _kernels(x: Rows) -> ModuleType | None:
-    suits = isinstance(x, np.ndarray) and x.size >= _COMPILED_FROM and x.flags.c_contiguous
+    suits = isinstance(x, np.ndarray) and x.size >= LARGE and x.flags.c_contiguous
     return compiled() if suits else None
 
 

@@ -104,3 +104,8 @@ class Method(ABC):
     def workspace(cls, recipe: Recipe, shape: Shape) -> int:
         """How many numbers a fit holds, besides X and the basis."""
         return 0
+
+    @classmethod
+    def effort(cls, recipe: Recipe, shape: Shape) -> int:
+        """About how many operations a component takes, besides one pass over X."""
+        return 10 * cls.workspace(recipe, shape)

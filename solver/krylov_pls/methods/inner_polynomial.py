@@ -67,6 +67,10 @@ class InnerPolynomialPLS(Method):
     def workspace(cls, recipe: Recipe, shape: Shape) -> int:
         return 3 * shape.n_samples * shape.n_variables
 
+    @classmethod
+    def effort(cls, recipe: Recipe, shape: Shape) -> int:
+        return _MAX_UPDATES * (4 * shape.n_samples * shape.n_variables + 200_000)
+
 
 def _inner(x: Matrix, y: Vector, w: Vector, degree: int) -> tuple[Vector, Vector, Vector]:
     """The unit score of w, the least-squares polynomial in it, and that polynomial's errors."""

@@ -43,6 +43,12 @@ class PLS(Method):
         order = recipe.n_components or recipe.max_components
         return 10 * len(recipe.penalties) * shape.n_variables * min(order, shape.n_samples)
 
+    @classmethod
+    def effort(cls, recipe: Recipe, shape: Shape) -> int:
+        order = min(recipe.n_components or recipe.max_components, shape.n_samples)
+        iterates = any(p.kind not in ("l2", "smoothness") for p in recipe.penalties)
+        return 10 * cls.workspace(recipe, shape) + iterates * 30 * shape.n_variables * order**2
+
 
 class _PenalizedPath(Path):
     def __init__(

@@ -1,7 +1,8 @@
-"""What `auto` tries, and how it decides. docs/methods.md gives the evidence."""
+"""What `auto` tries, and how it decides. docs/methods.md gives the reasons."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -20,15 +21,17 @@ class Trial:
 
 
 def preprocessings(grid: Grid, sparse: bool) -> list[tuple[Step, ...]]:
-    """Nothing, SNV, and on an axis the first two derivatives, alone and followed by SNV."""
+    """Nothing, SNV, and on an axis a sharp and a smooth form of the first two derivatives, each
+    alone and followed by SNV."""
     if sparse or grid.n_variables < 3:
         return [()]
     snv = Step("snv")
     options: list[tuple[Step, ...]] = [(), (snv,)]
     shortest = min(run.stop - run.start for run in runs(grid.breaks, grid.n_variables))
-    window = min(max(15, grid.n_variables // 50), shortest // 3, 101) | 1
-    if grid.axis is not None and window >= 5:
-        for derivative in (1, 2):
+    wanted = max(7, grid.n_variables // 100), max(31, grid.n_variables // 25)
+    windows = sorted({min(window, shortest // 3, 101) | 1 for window in wanted})
+    if grid.axis is not None and windows[0] >= 5:
+        for window, derivative in product(windows, (1, 2)):
             step = Step("savitzky_golay", window=window, degree=2, derivative=derivative)
             options += [(step,), (step, snv)]
     return options

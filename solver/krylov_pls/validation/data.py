@@ -29,6 +29,11 @@ class Split:
     held_out: Rows
 
 
+def _varies(x: Rows) -> bool:
+    """The first two spectra nearly always settle it, with no pass over the rest."""
+    return any(scaling(part, center=True, scale=False).squares.any() for part in (x[:2], x))
+
+
 class Data:
     def __init__(
         self, x: Rows, y: Matrix, grid: Grid, steps: Sequence[Step], sample_ids: Sequence[str]
@@ -53,7 +58,7 @@ class Data:
         x, _, count = self._start
         pipeline = Pipeline(self.pipeline.steps[count:], self.pipeline.grid)
         x = self._applied(pipeline, x, None)
-        if not scaling(x, center=True, scale=False).squares.any():
+        if not _varies(x):
             after = " after preprocessing" if self._steps else ""
             raise InputError(
                 "constant_spectra",
