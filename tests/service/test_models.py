@@ -6,6 +6,10 @@ import pytest
 import krylov_pls
 from harness.api import SMALL, SMALL_AT_ONES, ok, predict, refused, store, train
 from harness.shared import dataset
+from krylov_pls.basis import ALGORITHMS
+from krylov_pls.methods import METHODS
+from krylov_pls.penalties.terms import TERMS
+from krylov_pls.preprocessing import KINDS
 from krylov_pls_service.models import requests, schemas
 
 
@@ -157,6 +161,32 @@ def test_the_schemas_have_every_field_of_the_solver():
         assert (
             names(getattr(krylov_pls, part)) == set(asked.model_fields) == set(shown.model_fields)
         )
-    assert requests.Options.model_fields.keys() == schemas.UsedOptions.model_fields.keys()
+    options = {name for method in METHODS.values() for name in method.traits.options}
+    assert options == set(requests.Options.model_fields) == set(schemas.UsedOptions.model_fields)
     assert names(krylov_pls.Recipe) <= requests.FitRequest.model_fields.keys()
     assert names(krylov_pls.Recipe) <= schemas.UsedRequest.model_fields.keys()
+
+
+@pytest.mark.parametrize(
+    ("schema", "field", "table"),
+    [
+        (requests.FitRequest, "method", METHODS),
+        (requests.FitRequest, "algorithm", ALGORITHMS),
+        (requests.Step, "kind", KINDS),
+        (requests.Penalty, "kind", TERMS),
+    ],
+)
+def test_a_request_can_name_all_that_the_solver_has(schema, field, table):
+    described = schema.model_json_schema()["properties"][field]
+    assert set(described.get("anyOf", [described])[0]["enum"]) == set(table)
+
+
+def test_the_schemas_examples_are_accepted(client):
+    described = ok(client.get("/openapi.json"))["components"]["schemas"]
+    store(client, described["Data"]["examples"][0])
+    train(client, **described["FitRequest"]["examples"][0])
+
+
+def test_the_demo_has_units_and_no_warnings(client):
+    demo = ok(client.get("/v1/models/demo"))
+    assert (demo["summary"]["target_units"], demo["warnings"]) == (["%"], [])

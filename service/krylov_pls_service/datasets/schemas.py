@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import ConfigDict, Field
 from scipy import sparse
 
 from krylov_pls import Samples, Spectra
@@ -20,6 +20,11 @@ from krylov_pls_service.api.schemas import (
 )
 from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.settings import Settings
+
+EXAMPLE: dict[str, Any] = {
+    "x": [[1, 2, 0], [2, 1, 1], [3, 5, 1], [4, 3, 3], [5, 7, 2], [6, 4, 5]],
+    "y": [1, 4.5, 2.5, 7.5, 5, 11.5],
+}
 
 
 class SparseRows(RequestBody):
@@ -83,6 +88,8 @@ class Target(RequestBody):
 
 class Data(SpectraBody):
     """Spectra, with what the reference lab found."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
     name: Text | None = None
     y: Items[float | None] | None = Field(None, description="One target, which is named y.")

@@ -1,9 +1,11 @@
 """The demo: a fat model on the Tecator meat spectra, under the alias `demo`."""
 
 from contextlib import suppress
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any, cast
 
+from krylov_pls import Samples
 from krylov_pls_service.aliases import work as aliases
 from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.errors import NotFoundError, SetupError
@@ -22,11 +24,8 @@ def install(service: Service) -> None:
     with suppress(NotFoundError):
         aliases.get(service, ALIAS)
         return
-    with files(__name__).joinpath("tecator.csv").open("rb") as file:
-        hints = Hints(axis_unit="nm", signal_unit="absorbance")
-        reading = read_samples([Upload("tecator.csv", cast(Any, file))], None, hints, ReadLimits())
     request = FitRequest(
-        dataset_id=datasets.create(service, reading.samples, "Tecator", reading.warnings, Once()),
+        dataset_id=datasets.create(service, _tecator(), "Tecator", (), Once()),
         name="Tecator fat",
         target_names=["fat"],
         preprocessing=[Step(kind="snv")],
@@ -38,3 +37,15 @@ def install(service: Service) -> None:
     if model.error:
         raise SetupError(f"The demo model failed: {model.error.message}")
     aliases.point(service, ALIAS, model_id)
+
+
+def _tecator() -> Samples:
+    with files(__name__).joinpath("tecator.csv").open("rb") as file:
+        hints = Hints(axis_unit="nm", signal_unit="absorbance")
+        reading = read_samples([Upload("tecator.csv", cast(Any, file))], None, hints, ReadLimits())
+    samples = reading.samples
+    # Some spectra are there twice. Split over folds, they would flatter the validation error.
+    first_id: dict[bytes, str] = {}
+    rows = zip(samples.x, samples.ids, strict=True)
+    groups = [first_id.setdefault(row.tobytes(), sample_id) for row, sample_id in rows]
+    return replace(samples, groups=groups, target_units=["%"] * len(samples.target_names))

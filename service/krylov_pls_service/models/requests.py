@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from krylov_pls_service.api.schemas import Integer, Items, RequestBody, Text
-from krylov_pls_service.datasets.schemas import Data
+from krylov_pls_service.datasets.schemas import EXAMPLE, Data
 
 
 class Penalty(RequestBody):
@@ -60,6 +60,7 @@ class Options(RequestBody):
     """The method's own numbers. Each field belongs to the methods that it names."""
 
     rounds: Integer | None = Field(None, description="reweighted_pls")
+    pilot_components: Integer | None = Field(None, description="reweighted_pls")
     smoothing: float | None = Field(None, description="penalized_pls, spline_pls")
     difference_order: Integer | None = Field(None, description="penalized_pls, spline_pls")
     form: Literal["primal", "kernel"] | None = Field(None, description="penalized_pls")
@@ -77,6 +78,8 @@ class Options(RequestBody):
 
 class FitRequest(RequestBody):
     """A fit. Leave a number out and cross-validation chooses it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"data": EXAMPLE}]})
 
     dataset_id: Text | None = None
     data: Data | None = None

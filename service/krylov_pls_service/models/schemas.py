@@ -37,6 +37,7 @@ class UsedValidation(Reply):
 
 class UsedOptions(Reply):
     rounds: int | None = None
+    pilot_components: int | None = None
     smoothing: float | None = None
     difference_order: int | None = None
     form: str | None = None
