@@ -1,7 +1,8 @@
 """Prometheus metrics. Requests and verdicts are this process's; jobs and workers are everyone's."""
 
+import threading
 import time
-from collections import Counter as Tally
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -9,7 +10,6 @@ from functools import cache
 import sqlalchemy as sa
 from prometheus_client import (
     CollectorRegistry,
-    Counter,
     Gauge,
     Histogram,
     ProcessCollector,
@@ -26,7 +26,7 @@ from krylov_pls_service.jobs.queue import QUEUES
 from krylov_pls_service.jobs.records import UNFINISHED
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage.database import Database
-from krylov_pls_service.storage.tables import job_totals, jobs
+from krylov_pls_service.storage.tables import job_totals, jobs, models
 
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 _VERDICTS = ("ok", "suspect", "outlier", "unchecked", "invalid")
@@ -47,11 +47,8 @@ class Metrics:
                 registry=registry,
             ).labels
         )
-        verdicts = Counter(
-            "krylov_pls_verdicts", "Predicted spectra.", ["model", "status"], registry=registry
-        )
-        # Every status starts at 0, since rate() cannot see the first step of a new series.
-        self._verdicts = cache(lambda model: {v: verdicts.labels(model, v) for v in _VERDICTS})
+        self._verdicts = _VerdictCollector(database)
+        registry.register(self._verdicts)
         Gauge(
             "krylov_pls_cache_bytes", "Size of the cached models.", registry=registry
         ).set_function(lambda: catalog.cached_bytes)
@@ -63,12 +60,40 @@ class Metrics:
         self._latency(method, route, status).observe(seconds)
 
     def count_verdicts(self, model_id: str, statuses: Iterable[str]) -> None:
-        counters = self._verdicts(model_id)
-        for status, count in Tally(statuses).items():
-            counters[status].inc(count)
+        self._verdicts.count(model_id, statuses)
 
     def render(self) -> bytes:
         return generate_latest(self._registry)
+
+
+class _VerdictCollector(Collector):
+    """A deleted model's series go with it, or years of retraining would pile them up."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._lock = threading.Lock()
+
+    def count(self, model_id: str, statuses: Iterable[str]) -> None:
+        with self._lock:
+            self._counts[model_id].update(statuses)
+
+    def collect(self) -> Iterator[Metric]:
+        with self._lock:
+            counted = set(self._counts)  # before the query, which misses a model made after it
+        deleted: set[str] = set()
+        with suppress(ServiceError), self._database.read() as connection:
+            deleted = counted - set(connection.scalars(sa.select(models.c.id)))
+        labels = ["model", "status"]
+        verdicts = CounterMetricFamily("krylov_pls_verdicts", "Predicted spectra.", labels=labels)
+        with self._lock:
+            for model_id in deleted:
+                self._counts.pop(model_id, None)
+            for model_id, counts in self._counts.items():
+                # Every status starts at 0, since rate() cannot see the first step of a new series.
+                for status in _VERDICTS:
+                    verdicts.add_metric([model_id, status], counts[status])
+        yield verdicts
 
 
 class _JobCollector(Collector):

@@ -141,7 +141,8 @@ def test_with_a_key_any_host_name_is_answered(keyed_server):
     ok(keyed_server.client.get("/v1/aliases", headers={"Host": "pls.plant.example"}))
 
 
-def test_no_key_means_no_address_but_loopback(tmp_path):
-    ended = run_command("serve", "--host", "0.0.0.0", "--port", "0", data_dir=tmp_path, api_key="")
+@pytest.mark.parametrize("key", ["", " "])
+def test_no_key_means_no_address_but_loopback(tmp_path, key):
+    ended = run_command("serve", "--host", "0.0.0.0", "--port", "0", data_dir=tmp_path, api_key=key)
     assert ended.returncode == 1
     assert "KRYLOV_PLS_API_KEY" in ended.stderr

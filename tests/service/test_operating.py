@@ -1,7 +1,31 @@
 import json
+import re
+import subprocess
+import sys
 
 from harness.api import SMALL, metric, ok, predict, refused, train
 from harness.server import until
+from harness.shared import ROOT
+from krylov_pls_service.settings import PREFIX, Settings
+
+MANUAL = (ROOT / "docs/operations.md").read_text()
+
+
+def test_the_manual_lists_every_setting_and_no_other():
+    listed = re.findall(rf"^\| `{PREFIX}(\w+)`", MANUAL, re.MULTILINE)
+    assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
+
+
+def test_the_manual_lists_every_metric(client):
+    served = re.findall(r"# TYPE (krylov_pls_\w+)", client.get("/metrics").text)
+    assert sorted(re.findall(r"^\| `(krylov_pls_\w+)`", MANUAL, re.MULTILINE)) == sorted(served)
+
+
+def test_the_api_starts_without_its_slow_imports():
+    script = "import sys, krylov_pls_service.serving; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "fastapi" in loaded
+    assert not loaded & {"alembic", "matplotlib", "numba", "onnx", "scipy.stats", "sklearn"}
 
 
 def test_health_counts_the_workers(client):
@@ -20,6 +44,8 @@ def test_metrics_count_fits_requests_and_each_models_verdicts(client):
     assert metric(client, "krylov_pls_request_seconds_count", **route) == requests + 1
     assert metric(client, "krylov_pls_fits_total", kind="fit", status="ready") > fits
     assert metric(client, "krylov_pls_workers") == metric(client, "krylov_pls_database_up") == 1
+    ok(client.delete(f"/v1/models/{model_id}"), 204)
+    assert model_id not in client.get("/metrics").text
 
 
 def test_a_request_id_ties_the_reply_to_the_log(server, client):
