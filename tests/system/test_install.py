@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from harness.api import predict
-from harness.server import Server
+from harness.server import Server, environment
 from harness.shared import ROOT, dataset
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.xdist_group("install")]
 
 
 def run(*command):
@@ -27,15 +27,38 @@ def git_url(_):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_package_serves_the_demo(tmp_path, source):
-    run(sys.executable, "-m", "venv", tmp_path / "venv")
-    programs, pins = tmp_path / "venv/bin", ROOT / "requirements.lock"
-    run(programs / "pip", "install", "--no-compile", "--constraint", pins, source(tmp_path))
-    program = {"program": [programs / "krylov-pls"], "variables": {"PYTHONPATH": ""}}
-    with Server(tmp_path / "data", **program, demo=True) as server:
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    """One environment for both sources, since installing the dependencies is the slow part."""
+    folder = tmp_path_factory.mktemp("venv")
+    run(sys.executable, "-m", "venv", folder)
+    return folder / "bin"
+
+
+@pytest.fixture(scope="module", params=[wheel, git_url])
+def program(request, programs, tmp_path_factory):
+    source, pins = request.param(tmp_path_factory.mktemp("source")), ROOT / "requirements.lock"
+    run(programs / "pip", "install", "--no-compile", "--constraint", pins, source)
+    yield programs / "krylov-pls"
+    run(programs / "pip", "uninstall", "--yes", "krylov-pls")
+
+
+def test_an_installed_package_serves_the_demo(program, new_place):
+    with Server(
+        **new_place(), program=[program], variables={"PYTHONPATH": ""}, demo=True
+    ) as server:
         meat = dataset("tecator")
         errors = predict(server.client, "demo", meat.x.tolist()) - meat.y[:, 1]
         assert np.sqrt(np.mean(errors**2)) < meat.y[:, 1].std() / 4
         for page in ("/", "/docs", "/v1/models/demo/report"):
             assert server.client.get(page).status_code == 200
+
+
+def test_a_bucket_asks_for_its_extra(program, tmp_path):
+    variables = environment(data_dir=tmp_path, store_url="s3://bucket", workers=0, port=0)
+    variables |= {"PYTHONPATH": "", "AWS_ENDPOINT_URL": "http://127.0.0.1:1"}
+    variables |= {"AWS_EC2_METADATA_DISABLED": "true"}
+    done = subprocess.run([program, "serve"], env=variables, capture_output=True, timeout=120)
+    assert done.returncode == 1
+    assert b"`s3` extra" in done.stderr
+    assert b"Traceback" not in done.stderr
