@@ -121,3 +121,9 @@ def test_a_model_of_dense_spectra_takes_sparse_ones(client, name):
     path = zoo.path(client, name)
     reply = ok(client.post(f"{path}/predict", json={"x_sparse": compressed(zoo.AWKWARD)}))
     assert reply == ask(client, path, zoo.AWKWARD)
+
+
+def test_the_reference_lists_every_route():
+    text = (ROOT / "docs/api.md").read_text()
+    routes = [f"{verb.upper()} {path}" for path, item in SCHEMA["paths"].items() for verb in item]
+    assert [route for route in routes if "/v1/" in route and f"`{route}" not in text] == []

@@ -1,0 +1,128 @@
+"""Clients are generated from the committed schema, and their programs run on a live server."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness.api import SMALL_AT_ONES, train
+from harness.oracles import SMALL_X, SMALL_Y, centred
+from harness.shared import ROOT
+
+pytestmark = pytest.mark.xdist_group("clients")  # so that each is generated only once
+
+PROGRAMS = Path(__file__).with_name("programs")
+# The generator's jar also holds Jackson and HttpCore, which the Java client needs.
+GENERATOR = files("openapi_generator_cli") / "openapi-generator.jar"
+JARS = [Path("/usr/share/java", f"{name}.jar") for name in ("httpmime", "jakarta-annotation-api")]
+QUICK_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
+
+
+def require(*needed):
+    """Without these programs or files a test skips, or fails under CI."""
+    if missing := [str(n) for n in needed if not (shutil.which(n) or Path("/", n).is_file())]:
+        reason = f"not installed: {', '.join(missing)}. .ci/run names the packages"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def run(folder, *command):
+    # The server is on loopback, whatever proxy this machine has.
+    variables = os.environ | {"no_proxy": "*"}
+    options = {"cwd": folder, "env": variables, "capture_output": True, "text": True}
+    done = subprocess.run(list(map(str, command)), timeout=600, check=False, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def generate(folder, language, *options):
+    require("java")
+    schema = ROOT / "openapi/openapi.json"
+    without = "--global-property=apiTests=false,modelTests=false,apiDocs=false,modelDocs=false"
+    command = ["generate", "-i", schema, "-g", language, without, *options]
+    run(folder, "java", *QUICK_START, "-jar", GENERATOR, *command)
+
+
+def python(folder):
+    generate(folder, "python", "--package-name", "krylov_pls_client")
+    return lambda name: [sys.executable, f"{name}.py"]
+
+
+def typescript(folder):
+    require("node", "tsc")
+    generate(folder, "typescript-fetch", "-o", "client")
+    options = ["--strict", "--skipLibCheck", "--target", "es2020", "--module", "commonjs"]
+    run(folder, "tsc", *options, "example.ts", "files.ts")
+    return lambda name: ["node", "-e", f"require('./{name}').main(...process.argv.slice(1))"]
+
+
+def java(folder):
+    require("javac", *JARS)
+    generate(folder, "java", "--library", "native", "-p", "useJakartaEe=true,openApiNullable=false")
+    path = ["-cp", os.pathsep.join(map(str, ["classes", GENERATOR, *JARS]))]
+    options = [*(f"-J{flag}" for flag in QUICK_START), "-proc:none", "-encoding", "UTF-8"]
+    run(folder, "javac", *options, *path, "-d", "classes", *folder.rglob("*.java"))
+    return lambda name: ["java", *QUICK_START, *path, name.title()]
+
+
+@pytest.fixture(scope="module", params=[python, typescript, java])
+def program(request, keyed_server, tmp_path_factory):
+    """Runs one of the language's programs, and gives the lines that it printed."""
+    folder = shutil.copytree(PROGRAMS, tmp_path_factory.mktemp("client") / "programs")
+    command, server = request.param(folder), (keyed_server.url, keyed_server.settings["api_key"])
+    return lambda name, *arguments: run(folder, *command(name), *server, *arguments).splitlines()
+
+
+@pytest.fixture(scope="module")
+def model_id(keyed_server):
+    return train(keyed_server.client, n_components=2)["id"]
+
+
+def test_a_client_trains_waits_predicts_and_reconstructs(program):
+    answer, weights, has_gap = program("example")
+    value, status = answer.split()
+    first = centred(SMALL_Y) @ centred(SMALL_X)
+    assert (float(value), status) == (pytest.approx(SMALL_AT_ONES), "ok")
+    found = [float(number) for number in re.findall(r"[-+.\deE]+", weights)]
+    assert found == pytest.approx(first / np.linalg.norm(first))
+    assert has_gap.lower() == "true"
+
+
+def test_a_client_sends_and_takes_files(program, model_id, tmp_path):
+    raw, table = tmp_path / "ones.bin", tmp_path / "ones.csv"
+    raw.write_bytes(np.ones(3).tobytes())
+    table.write_text("id,1,2,3\nA7,1,1,1\n")
+    values = [float(line) for line in program("files", model_id, raw, table)]
+    assert values == pytest.approx([SMALL_AT_ONES] * 2)
+
+
+def test_raw_numbers_need_no_client(keyed_server, model_id):
+    server = keyed_server.url, keyed_server.settings["api_key"]
+    value, _ = run(PROGRAMS, sys.executable, "raw.py", *server, model_id).split()
+    assert float(value) == pytest.approx(SMALL_AT_ONES)
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize(
+    ("language", "name", "declaration"),
+    [
+        ("csharp", "PredictRequest.cs", "List<List<double>>"),
+        ("cpp-restsdk", "PredictRequest.h", "std::vector<std::vector<double>>"),
+    ],
+)
+def test_other_languages_are_generated_with_tables_of_doubles(
+    tmp_path, language, name, declaration
+):
+    generate(tmp_path, language)
+    (source,) = tmp_path.rglob(name)
+    assert declaration in source.read_text()
+
+
+@pytest.mark.parametrize("name", ["example.py", "example.ts", "Example.java", "raw.py"])
+def test_the_docs_show_the_programs_that_ran(name):
+    assert (PROGRAMS / name).read_text() in (ROOT / "docs/clients.md").read_text()
