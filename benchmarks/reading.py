@@ -21,7 +21,7 @@ VARIABLES = 1_000
 SIZES = (5_000, 10_000, 20_000)
 MOST_SECONDS = 10
 MOST_MEMORY = 3  # times the file's size
-MOST_GROWTH = 1.5  # of the time for each spectrum, from the smallest size to the largest
+MOST_GROWTH = 1.5  # of the CPU time for each spectrum, from the smallest size to the largest
 BLOCK = 500
 
 
@@ -48,31 +48,33 @@ def peak_bytes() -> int:
 
 def measure(path: Path) -> None:
     before, start = psutil.Process().memory_info().rss, time.perf_counter()
+    cpu_start = time.process_time()
     with path.open("rb") as file:
         x = read_samples([Upload(path.name, file)], None, Hints(), ReadLimits()).samples.x
-    print(json.dumps([time.perf_counter() - start, peak_bytes() - before, float(x.sum())]))
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu_start
+    print(json.dumps([seconds, cpu, peak_bytes() - before, float(x.sum())]))
 
 
 def main() -> int:
     met = True
-    print("| Table | File | Time | Memory | Memory / file |\n|---|---|---|---|---|")
+    print("| Table | File | Time | CPU | Memory | Memory / file |\n|---|---|---|---|---|---|")
     times = []
     for n_samples, european in [*((size, False) for size in SIZES), (SIZES[-1], True)]:
         with TemporaryDirectory() as folder:
             path = Path(folder, "spectra.csv")
             total, size = write(path, n_samples, european=european), path.stat().st_size
             output = subprocess.check_output([sys.executable, __file__, path])
-        seconds, memory, found = json.loads(output)
+        seconds, cpu, memory, found = json.loads(output)
         np.testing.assert_allclose(found, total, rtol=1e-12)
         name = f"{n_samples:,} x {VARIABLES:,}" + (", decimal commas" if european else "")
         print(
-            f"| {name} | {size / 1e6:.0f} MB | {seconds:.1f} s | {memory / 1e6:.0f} MB "
-            f"| {memory / size:.2f} |"
+            f"| {name} | {size / 1e6:.0f} MB | {seconds:.1f} s | {cpu:.1f} s "
+            f"| {memory / 1e6:.0f} MB | {memory / size:.2f} |"
         )
         met &= seconds < MOST_SECONDS and memory <= MOST_MEMORY * size
-        times.append(seconds / n_samples)
+        times.append(cpu / n_samples)
     growth = times[len(SIZES) - 1] / times[0]
-    print(f"\nTime for each spectrum, largest table against smallest: {growth:.2f}")
+    print(f"\nCPU time for each spectrum, largest table against smallest: {growth:.2f}")
     return 0 if met and growth <= MOST_GROWTH else 1
 
 

@@ -125,3 +125,19 @@ def test_an_unknown_format_is_refused_by_name(content):
 @pytest.mark.parametrize("content", [b"", b"\n \n", b"\xef\xbb\xbf"])
 def test_an_empty_file_is_refused(content):
     refusal("empty_file", content)
+
+
+def test_spc_subfiles_are_all_read_when_only_the_count_announces_them():
+    content = spc([(-128, struct.pack("<2f", 1, 2)), (-128, struct.pack("<2f", 3, 4))], 2)
+    assert read(content).samples.x.tolist() == [[1, 2], [3, 4]]
+    assert read(content[:-40]).samples.x.tolist() == [[1, 2]]
+
+
+def test_an_axis_saved_as_an_array_of_its_own_is_not_a_spectrum():
+    assert "'nm.npy'" in refusal("axis_mismatch", {"x.npy": npy(MEAT.x), "nm.npy": npy(MEAT.axis)})
+
+
+def test_a_compound_file_is_a_workbook_only_if_it_has_ones_stream():
+    start = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1".ljust(512, b"\0")
+    refusal("unknown_format", start + "WordDocument\0".encode("utf-16-le"))
+    refusal("damaged_file", start + "Workbook\0".encode("utf-16-le"))

@@ -80,3 +80,12 @@ def test_damage_is_refused_with_its_cause(data, cause):
 
 def test_an_axis_that_contradicts_the_header_draws_a_warning():
     assert codes(read(jcamp("1 1 2 3\n4 4 5 6", 6, first=101, last=106))) == {"header_disagrees"}
+
+
+@pytest.mark.parametrize(
+    ("form", "data"),
+    [("XYDATA=(X++(Y..Y))", "1 0,25 0,5"), ("XYPOINTS=(XY..XY)", "1,0, 0,25\n2,0, 0,5")],
+)
+def test_any_number_in_the_header_may_show_the_decimal_comma(form, data):
+    samples = read(jcamp(data, 2, form=form, more="##FIRSTY=0,25\n")).samples
+    assert (samples.axis.tolist(), samples.x.tolist()) == ([1, 2], [[0.25, 0.5]])

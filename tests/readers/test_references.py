@@ -96,3 +96,8 @@ def test_a_bad_value_matters_only_in_a_column_that_is_wanted():
     lab = "id,fat,lead\nRye 1,1.5,<0.1\n007,2.5,0.3\n"
     assert "'lab.csv', line 2: '<0.1'" in refusal("not_a_number", FILES, lab)
     assert read(FILES, lab, target_names=["fat"]).samples.y.tolist() == [[1.5], [2.5]]
+
+
+def test_rows_of_methods_and_units_are_not_samples():
+    lab = "Sample,Fat\nMethod,Soxhlet\nUnit,%\na,1.5\nb,2.5\n"
+    assert read("id,400,402\na,1,2\nb,3,5\n", lab).samples.y.tolist() == [[1.5], [2.5]]

@@ -13,6 +13,7 @@ from krylov_pls_service.readers import units
 from krylov_pls_service.readers.batch import Batch
 from krylov_pls_service.readers.source import Context
 from krylov_pls_service.readers.tables.headings import fold
+from krylov_pls_service.readers.tables.shapes import is_regular, stands_apart
 
 _LEAST_SHARED = 0.8  # of the axis; one short file must not cut most of the range from the rest
 _SAME_POSITION = 0.01  # of a step, which allows for single precision and printed digits
@@ -30,6 +31,8 @@ def merge(batches: Sequence[Batch], context: Context) -> Spectra:
             )
     if first.axis is None:
         x = _stack([_in_order(batch, first) for batch in batches])
+        if first.variable_names is None and len(batches) > 1:
+            _refuse_lone_axis(batches)
         return Spectra(x, variable_names=first.variable_names, signal_unit=signal_unit)
     x, axis, axis_unit = _aligned(batches, context)
     return Spectra(x, axis, axis_unit, signal_unit=signal_unit)
@@ -43,6 +46,18 @@ def _kind(batch: Batch) -> str:
 
 def _stack(parts: list[Matrix]) -> Matrix:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _refuse_lone_axis(batches: Sequence[Batch]) -> None:
+    """An .npz often keeps the axis as an array of its own, which is no spectrum."""
+    for batch in batches:
+        other = batches[batch is batches[0]]
+        if len(batch.x) == 1 and is_regular(batch.x[0]) and stands_apart(batch.x[0], other.x[:200]):
+            raise batch.source.error(
+                "axis_mismatch",
+                "it seems to be the axis of the other files. Leave it out, or put it above the "
+                "spectra as their first row.",
+            )
 
 
 def _signal_unit(batches: Sequence[Batch], context: Context) -> str | None:

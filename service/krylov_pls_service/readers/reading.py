@@ -26,6 +26,7 @@ def read_samples(
     context = Context(_checked(hints), limits)
     if references is None and context.hints.references_sheet and files:
         references = files[0]
+    context.references = references.file if references else None
     return _read(files, references, context)
 
 

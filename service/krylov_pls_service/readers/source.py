@@ -26,16 +26,17 @@ class Context:
     values: int = 0
     columns: dict[str, None] = field(default_factory=dict)  # the names seen, in order
     hints_found: set[str] = field(default_factory=set)
-    _warnings: dict[str, list[str]] = field(default_factory=dict)
+    references: BinaryIO | None = None
+    _warnings: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def warn(self, code: str, message: str) -> None:
-        self._warnings.setdefault(code, []).append(message)
+        self._warnings.setdefault(code, {})[message] = None
 
     def notices(self) -> tuple[Notice, ...]:
         """The warnings, kept short when thousands of files draw the same one."""
         notices = []
         for code, messages in self._warnings.items():
-            shown = messages[:_WARNINGS_OF_A_KIND]
+            shown = list(messages)[:_WARNINGS_OF_A_KIND]
             if len(messages) > len(shown):
                 shown[-1] += f" There are {len(messages) - len(shown)} more like this."
             notices += [Notice(code, message) for message in shown]

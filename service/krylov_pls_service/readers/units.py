@@ -25,8 +25,8 @@ _SETTING = r"laser|excit|start|\bend|stop|range|cent(er|re)|step|change|calib|[:
 _SIGNAL_UNITS = {
     "kubelka_munk": r"kubelka|^k-?m$|^f\(r\)$",
     "absorbance": r"absor(ban[czt]|ption)|extin[ck]tion$|(?<![a-z])abs(?![a-z])|log\w* ?\(?1/[rt]",
-    "transmittance": r"transmi(tt?an|ssion)|% ?t(?![a-z])|(?<![a-z])t ?[(\[]?%",
-    "reflectance": r"refle(ct|kt|x)(an|ion|\.)|% ?r(?![a-z])|(?<![a-z])r ?[(\[]?%",
+    "transmittance": r"transmi(tt?an|ssion)|(?<!\d)% ?t(?![a-z])|(?<![a-z])t ?[(\[]?%",
+    "reflectance": r"refle(ct|kt|x)(an|ion|\.)|(?<!\d)% ?r(?![a-z])|(?<![a-z])r ?[(\[]?%",
     "single_beam": r"single[ _-]?(beam|channel)",
     "intensity": r"(?<![a-z])counts(?![a-z])|(raman|rmn) intensity",
 }

@@ -1,6 +1,7 @@
 """The table of formats. A format is a module with `matches(source)` and `read(source)`."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Protocol
 
 from krylov_pls_service.readers.batch import Batch
@@ -47,6 +48,8 @@ def read_file(source: Source) -> Iterator[Batch]:
 def _read_archive(source: Source) -> Iterator[Batch]:
     found = False
     for member in archive.members(source):
+        if _is_references(member):
+            continue
         try:
             for batch in read_file(member):
                 found = True
@@ -58,3 +61,11 @@ def _read_archive(source: Source) -> Iterator[Batch]:
             member.warn("file_skipped", "it holds no spectra, and was skipped.")
     if not found:
         raise source.error("no_spectra", "there are no spectra in this zip.")
+
+
+def _is_references(member: Source) -> bool:
+    """A zipped folder may hold a copy of the table that was sent as references."""
+    if member.context.references is None:
+        return False
+    table = replace(member, file=member.context.references)
+    return table.size == member.size and table.read() == member.read()

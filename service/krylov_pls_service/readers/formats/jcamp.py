@@ -22,6 +22,9 @@ _LINE_BYTES = 32  # the least that a line counts for, since each is kept as an o
 _TABLES = ("XYDATA", "XYPOINTS", "DATATABLE")
 _OTHER_AXIS_UNITS = {"HZ": "Hz", "PPM": "ppm", "M/Z": "m/z", "SECONDS": "s", "MINUTES": "min"}
 _TABLE_LABEL = re.compile(r"^[ \t]*## *(JCAMP|XY ?DATA|XY ?POINTS)[^=\n]{0,9}=", re.I | re.M)
+# These labels show whether the file was written under a locale with decimal commas.
+_DECIMALS = ("FIRSTX", "LASTX", "DELTAX", "FIRSTY", "XFACTOR", "YFACTOR")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _VARIABLES = re.compile(r"\((\w)(?:\+\+\((\w)\.\.|,?(\w)\.\.)")
 
 
@@ -144,18 +147,18 @@ def _spectrum(source: Source, table: _Table) -> tuple[Vector, Vector]:
     x_factor, y_factor = number("XFACTOR", 1) or 1, number("YFACTOR", 1)
     if y_factor == 0:
         raise source.damaged("its YFACTOR is 0", table.line)
+    lines = table.lines
+    if any(_DECIMAL_COMMA.search(table.labels.get(label, "")) for label in _DECIMALS):
+        lines = [(line, _DECIMAL_COMMA.sub(".", text)) for line, text in lines]
     if "++" not in table.form:
         if not re.match(r"\((\w),?(\w)(\.\.+\1,?\2)?\)", table.form):
             raise source.damaged("the table is neither (X++(Y..Y)) nor (XY..XY)", table.line)
-        x, y = jcamp_table.pairs(source, table.lines, int(number("NPOINTS", 0)) or None)
+        x, y = jcamp_table.pairs(source, lines, int(number("NPOINTS", 0)) or None)
         source.reserve(len(y))
         return x * x_factor, y * y_factor
     count = max(int(number("NPOINTS")), 0)
     source.check_variables(count)
     source.reserve(count)
-    lines = table.lines
-    if "," in table.labels.get("FIRSTX", ""):  # written under a locale with decimal commas
-        lines = [(line, text.replace(",", ".")) for line, text in lines]
     decoded = jcamp_table.ordinates(source, lines, count)
     axis = np.linspace(number("FIRSTX"), number("LASTX"), count)
     stated = np.array(decoded.abscissas) * x_factor

@@ -1,8 +1,4 @@
-"""Bruker OPUS. A file holds many blocks, of which the final result is read.
-
-brukeropus is the tests' oracle, and is not used here because its parser never returns from a
-parameter with a damaged length.
-"""
+"""Bruker OPUS. A file holds many blocks, of which the final result is read."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

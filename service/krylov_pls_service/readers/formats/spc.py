@@ -15,6 +15,7 @@ _NEW, _BIG_ENDIAN, _OLD = 0x4B, 0x4C, 0x4D
 _SHORT_Y, _MULTIPLE, _OWN_LABELS, _AXIS_EACH, _STORED_AXIS = 1, 4, 32, 64, 128
 _FLOAT_Y = -128  # in place of an exponent
 _SUBHEADER = 32
+_LOG_OFFSET = 248
 _INTERFEROGRAM = 1
 _AXIS_UNITS = {
     1: "cm-1",
@@ -90,7 +91,12 @@ def read(source: Source) -> Iterator[Batch]:
 
 def _new_header(file: Binary) -> _Header:
     flags, exponent, n_points, first, last, count, x_type, y_type = file.unpack("B2xbIddIBB", 0)
-    count = count if flags & _MULTIPLE else 1
+    if not flags & _MULTIPLE:
+        # The count is then unset, unless a writer forgot the flag. The length tells which.
+        size = count * (_SUBHEADER + n_points * (2 if flags & _SHORT_Y else 4))
+        end = file.unpack("I", _LOG_OFFSET)[0] or len(file.data)
+        if count < 2 or end != 512 + size + (4 * n_points if flags & _STORED_AXIS else 0):
+            count = 1
     file.require(512, count * _SUBHEADER)
     return _Header(flags, exponent, n_points, first, last, count, x_type, y_type, 218, 512)
 

@@ -28,13 +28,15 @@ from krylov_pls_service.readers.tables.spectra import read_table
 from krylov_pls_service.readers.tables.table import Row, Table
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_STREAM = re.compile(rb"[Bb]\0[Oo]\0[Oo]\0[Kk]\0\0\0|E\0n\0c\0r\0y\0p\0t\0e\0d\0")
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TIME_LIMIT = 300
 
 
 def matches(source: Source) -> bool:
     if not archive.matches(source):
-        return source.read(8) == _COMPOUND_FILE
+        # Word and some instruments use the container of .xls too. Its streams' names tell.
+        return source.read(8) == _COMPOUND_FILE and bool(_STREAM.search(source.read()))
     with archive.opened(source) as package:
         return not _PARTS.isdisjoint(name.replace("\\", "/") for name in package.namelist())
 

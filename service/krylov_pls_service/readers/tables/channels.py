@@ -81,6 +81,8 @@ def _results(table: Table, captions: Captions, columns: list[int]) -> list[int]:
     raw = [at for at in kept if _RAW.fullmatch(words[at]) or _RAW_SAMPLE.fullmatch(words[at])]
     rest = [column for column in kept if column not in raw]
     letters = "".join(words.values())
+    if "Spectra Vista SIG Data" in " ".join(table.head[0].cells):  # reference, target, their ratio
+        return columns[-1:]
     if re.fullmatch(r"d?r?s?p", letters) and len(letters) == len(columns):  # Ocean Optics
         kept = columns[-1:]
     elif any(_RAW.fullmatch(words[column]) for column in raw):

@@ -13,13 +13,13 @@ from krylov_pls_service.readers.batch import Findings
 from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables import headings
 from krylov_pls_service.readers.tables.decoding import doubt_encoding
-from krylov_pls_service.readers.tables.numbers import Notation, is_missing, is_number
+from krylov_pls_service.readers.tables.numbers import Notation, is_fault, is_missing, is_number
 
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|summe|mean|average|avg|median|mittelwert|std\.? ?dev\.?|sd|min|max"
 )
 _DATE = re.compile(r"date|datum|timestamp", re.IGNORECASE)
-_BOUND = re.compile(r"[<>≤≥~]=? ?([\d.,]+|lo[dq])|#[A-Z/0]+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
+_BOUND = re.compile(r"[<>≤≥~]=? ?([\d.,]+|lo[dq])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Field:
     def is_numeric(self) -> bool:
         """Mostly numbers, so that a mistyped value is an error and does not hide its column."""
         given = [_bare(cell) for cell in self.cells if not is_missing(cell)]
-        numbers = sum(bool(is_number(cell) or _BOUND.fullmatch(cell)) for cell in given)
+        numbers = sum(is_number(cell) or is_fault(cell) or _is_bound(cell) for cell in given)
         return numbers > 0 and 2 * numbers >= len(given)
 
     @property
@@ -52,6 +52,10 @@ class Field:
         column = listing([self.name])
         cells = zip(self.cells, self.lines, strict=True)
         return np.array([notation.value(_bare(cell), line, column) for cell, line in cells])
+
+
+def _is_bound(cell: str) -> bool:
+    return bool(_BOUND.fullmatch(cell))
 
 
 def _bare(cell: str) -> str:
@@ -102,6 +106,8 @@ def id_candidates(source: Source, fields: Sequence[Field]) -> list[Field]:
     ]
     # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
     numbered += [field for field in free[:1] if units.names_axis(field.name)]
+    if texts and _DATE.fullmatch(texts[0].name):  # a day's samples are not replicates
+        texts.sort(key=lambda field: field not in numbered)
     ranked = [field for field in called if field in texts] + called + texts + numbered
     return list(dict.fromkeys(ranked))
 

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from krylov_pls.arrays import Vector
+from krylov_pls_service.readers import units
 from krylov_pls_service.readers.source import Context
 from krylov_pls_service.readers.tables.numbers import is_missing, is_number, is_text, rough
-from krylov_pls_service.readers.tables.shapes import is_counter
+from krylov_pls_service.readers.tables.shapes import LEAST_POSITION, is_counter, is_regular
 from krylov_pls_service.readers.tables.table import Row
 
 _POSITION = re.compile(
@@ -19,7 +21,9 @@ _POSITION = re.compile(
     r"(?P<number>-?\d[\d.,]*?(?:e[-+]?\d+)?)"
     r"(?:[ ._]?[(\[]?(?P<unit>nm|[uμ]m|cm\^?[-−._]?1|1/cm)[)\].]?)?"
 )
+_WORDED = re.compile(r"(\D*)(\d+(?:[.,]\d+)?)(\D*(?:(?<=cm[-−])1\D*)?)")
 _SURE_PREFIXES = ("x", "nm", "wl", "wn", "wvl", "wavelength", "wavenumber")
+_MANY = 10  # headings alike, where their words do not prove that they are positions
 _NUMBERED = r"(id|name|no|nr|num|number|nummer|code|#)"
 _ID = re.compile(
     rf"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon)s?{_NUMBERED}?"
@@ -75,6 +79,17 @@ class Positions:
     numbers: list[str]
     words: str  # what stands around the numbers, which may name their unit
 
+    @property
+    def values(self) -> Vector:
+        return np.array([rough(number) for number in self.numbers])
+
+    @property
+    def sure(self) -> bool:
+        """Whether the words rule out names of samples, such as A101 and A102."""
+        return any(word in _SURE_PREFIXES for word in self.words.split()) or bool(
+            units.axis_unit(self.words, self.values)
+        )
+
 
 def find_positions(cells: Sequence[str], hinted: set[str]) -> Positions:
     """Headings such as 1100, 1100 nm and X1100. X1, X2, X3 and a few like A280 are only names."""
@@ -94,10 +109,29 @@ def find_positions(cells: Sequence[str], hinted: set[str]) -> Positions:
         own = {at: rough(number) for at, (start, number, _) in found.items() if start == prefix}
         values = np.array(list(own.values()))
         numbered = is_counter(values) or (values.min() <= 2 and not (values % 1).any())
-        if numbered or count < max(2 if prefix in _SURE_PREFIXES else 10, len(found) / 2):
+        if numbered or count < max(2 if prefix in _SURE_PREFIXES else _MANY, len(found) / 2):
             found = {at: parts for at, parts in found.items() if at not in own}
+    if len(found) < _MANY and (worded := _worded_positions(cells, hinted)):
+        return worded
     words = {f"{prefix} {unit}" for prefix, _, unit in found.values()}
     return Positions(list(found), [parts[1] for parts in found.values()], " ".join(sorted(words)))
+
+
+def _worded_positions(cells: Sequence[str], hinted: set[str]) -> Positions | None:
+    """Any other wording, as in "Abs(1100)", if most headings share it and run like an axis."""
+    by_wording: dict[str, dict[int, str]] = {}
+    for column, cell in enumerate(cells):
+        match = _WORDED.fullmatch(fold(cell)) if len(cell) < 60 else None
+        if match and not is_hinted(cell, hinted):
+            by_wording.setdefault(f"{match[1]} {match[3]}", {})[column] = match[2]
+    for words, numbers in by_wording.items():
+        if len(numbers) >= max(_MANY, len(cells) / 2):
+            positions = Positions(list(numbers), list(numbers.values()), words)
+            values = positions.values
+            # Numbered names, such as V4, V5, V6, start lower than an axis in nm or cm-1 does.
+            if is_regular(values) and (positions.sure or values.min() >= LEAST_POSITION):
+                return positions
+    return None
 
 
 def pick_header(rows: Sequence[Row], hinted: set[str]) -> int | None:

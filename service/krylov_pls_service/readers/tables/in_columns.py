@@ -15,14 +15,15 @@ from krylov_pls_service.readers.tables import body, headings
 from krylov_pls_service.readers.tables.captions import Captions, find_captions
 from krylov_pls_service.readers.tables.channels import pair_columns
 from krylov_pls_service.readers.tables.decoding import clean
-from krylov_pls_service.readers.tables.fields import find_findings, named
-from krylov_pls_service.readers.tables.numbers import find_notation, is_number, is_text
+from krylov_pls_service.readers.tables.fields import find_findings, is_summary, named
+from krylov_pls_service.readers.tables.numbers import find_notation, is_fault, is_number, is_text
 from krylov_pls_service.readers.tables.orientation import InColumns
 from krylov_pls_service.readers.tables.preamble import read_preamble
 from krylov_pls_service.readers.tables.table import Row, Table
 from krylov_pls_service.readers.tables.values import Values
 
 _WHOLE = re.compile(r"-?\d+")
+_MOST_TARGETS = 1_000
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,17 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
     columns = sorted({at for x, ys in series.items() for at in (x, *ys) if at is not None})
     notation = find_notation(source, [row.cells for row in sample], table.delimiter)
     values = Values(notation, columns, captions.describe, gaps=True)
-    for row in _points(table, layout, width, ragged_ends=len(series) > 1):
+    footer: list[Row] = []
+    for row in _points(table, layout, width, footer, ragged_ends=len(series) > 1):
         values.add(row)
+    single = sum(map(len, series.values())) == 1
+    has_fields = captions.names_samples or not single
+    below = [row for row in footer if captions.names_samples and _names_target(row)]
+    above = [] if has_fields else [row for row in captions.rows[1:] if is_number(row.cells[-1])]
+    for row in above + footer:
+        if row not in below:
+            body.skip(source, row)
+    captions = Captions(captions.rows + below, first)
     points = _Points(values.matrix(), {at: k for k, at in enumerate(columns)}, values, source)
     preamble = read_preamble(table.head[: layout.start])
     if preamble.n_points and len(values.lines) < preamble.n_points:
@@ -82,30 +92,47 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
             values.lines[-1],
         )
 
-    single = sum(map(len, series.values())) == 1
     for x_column, y_columns in series.items():
-        by_unit: dict[str | None, list[int]] = {}
-        for column in y_columns:
-            by_unit.setdefault(captions.signal_unit(column), []).append(column)
-        if len(by_unit.keys() - {None}) < 2:  # one name that holds "abs" speaks for no other
-            by_unit = {next(iter(by_unit)) if len(by_unit) == 1 else None: y_columns}
-        for unit, group in by_unit.items():
-            x, axis = points.take(x_column, group)
-            names = captions.names(group, x_column if len(series) > 1 else None)
-            fields = captions.fields(group) if not single or captions.names_samples else []
-            id_field = named(source, fields, source.context.hints.id_column) or names
-            words = "" if x_column is None else captions.words(x_column)
-            own_ids = not single or (captions.names_samples and unit is None)
-            yield Batch(
-                source,
-                x,
-                axis,
-                None if axis is None else preamble.axis_unit(words, axis),
-                unit or preamble.signal_unit,
-                ids=id_field.cells if id_field and own_ids else None,
-                title=names.cells[0] if names and single else "",
-                findings=find_findings(source, fields, id_field, notation),
-            )
+        unit, group = _in_one_unit(source, captions, y_columns)
+        x, axis = points.take(x_column, group)
+        names = captions.names(group, x_column if len(series) > 1 else None)
+        fields = captions.fields(group) if has_fields else []
+        id_field = named(source, fields, source.context.hints.id_column) or names
+        words = "" if x_column is None else captions.words(x_column)
+        own_ids = not single or (captions.names_samples and unit is None)
+        yield Batch(
+            source,
+            x,
+            axis,
+            None if axis is None else preamble.axis_unit(words, axis),
+            unit or preamble.signal_unit,
+            ids=id_field.cells if id_field and own_ids else None,
+            title=names.cells[0] if names and single else "",
+            findings=find_findings(source, fields, id_field, notation),
+        )
+
+
+def _in_one_unit(
+    source: Source, captions: Captions, columns: list[int]
+) -> tuple[str | None, list[int]]:
+    """The columns' signal unit. Where they hold several, those in the one that the hint names."""
+    units = {column: captions.signal_unit(column) for column in columns}
+    stated = list(dict.fromkeys(filter(None, units.values())))
+    if len(stated) < 2:  # one name that holds "abs" speaks for no other
+        return stated[0] if all(units.values()) else None, columns
+    wanted = source.context.hints.signal_unit
+    if wanted not in stated:
+        raise source.error(
+            "signal_unit_mismatch",
+            f"its columns hold {listing(stated)}. Choose one of these with signal_unit.",
+        )
+    return wanted, [column for column in columns if units[column] == wanted]
+
+
+def _names_target(row: Row) -> bool:
+    """Whether a row under the spectra holds reference values, rather than totals or damage."""
+    name = row.cells[0]
+    return is_text(name) and not is_fault(name) and not is_summary(name)
 
 
 def _is_point(row: Row, axis_column: int | None) -> bool:
@@ -116,17 +143,29 @@ def _is_point(row: Row, axis_column: int | None) -> bool:
     return is_number(cell) or bool(headings.bare_position(clean(cell)))
 
 
-def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -> Iterator[Row]:
-    """The rows up to the footer. Points after it mean that it was damage, or a second table."""
+def _points(
+    table: Table, layout: InColumns, width: int, below: list[Row], *, ragged_ends: bool
+) -> Iterator[Row]:
+    """The rows up to the footer, of which those as full as the table go to `below`.
+
+    Points after it mean that it was damage, or a second table.
+    """
     source, first = table.source, layout.axis_column
-    footer, count = None, 0
+    footer, count, later = None, 0, 0
     for row in table.rows(layout.start):
         plain = is_number(row.cell(first or 0).strip())
         if not plain and not _is_point(row, first):
             footer = footer or row
+            row = row._replace(cells=list(map(clean, row.cells)))
+            is_full = row.width >= width >= len(row.cells) and not body.is_note(row)
+            if is_full and len(below) < _MOST_TARGETS and (below or row.line == footer.line):
+                below.append(row)
             continue
         if footer is not None:
-            if len(row.cells) < width or any(is_text(clean(cell)) for cell in row.cells):
+            if any(is_text(clean(cell)) for cell in row.cells):
+                continue
+            later += len(row.cells) > 1
+            if len(row.cells) < width and later <= count:
                 continue
             raise source.error(
                 "not_a_number",
@@ -142,8 +181,6 @@ def _points(table: Table, layout: InColumns, width: int, *, ragged_ends: bool) -
         if count > source.context.limits.max_variables:
             source.check_variables(count)
         yield row
-    if footer is not None and len(footer.cells) == width and not body.is_note(footer):
-        body.skip(source, footer)
 
 
 def _refuse_split_numbers(table: Table, captions: Captions, sample: list[Row], width: int) -> None:

@@ -1,6 +1,5 @@
 """A table with a spectrum in each row."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -14,19 +13,23 @@ from krylov_pls_service.readers.source import Source
 from krylov_pls_service.readers.tables import body, headings, shapes
 from krylov_pls_service.readers.tables.decoding import clean, doubt_encoding
 from krylov_pls_service.readers.tables.fields import Field, find_findings, id_candidates, named
-from krylov_pls_service.readers.tables.numbers import find_notation, is_missing, is_number, rough
+from krylov_pls_service.readers.tables.numbers import (
+    find_notation,
+    is_fault,
+    is_missing,
+    is_number,
+    rough,
+)
 from krylov_pls_service.readers.tables.orientation import InRows
 from krylov_pls_service.readers.tables.preamble import read_preamble
 from krylov_pls_service.readers.tables.table import Row, Table
 from krylov_pls_service.readers.tables.values import Values
 
-_NO_NAME = re.compile(r"#[A-Z/0]+[!?]|-?inf(inity)?", re.IGNORECASE)
-
 
 def read_rows(table: Table, layout: InRows) -> Batch:
     source, header = table.source, layout.header
     sample = table.head[layout.start :]
-    if not sample:
+    if not sample or (header is None and len(sample) == 1 and units.names_axis(sample[0].cell(0))):
         raise source.error("no_spectra", "there are no spectra under its header.")
     if header is None:
         names = [""] * Counter(len(row.cells) for row in sample).most_common(1)[0][0]
@@ -61,7 +64,7 @@ def read_rows(table: Table, layout: InRows) -> Batch:
             continue
         if row.width < len(names):
             raise body.ragged(source, row, len(names))
-        if layout.has_axis and names[0] and columns[0] and clean(row.cells[0]) == names[0]:
+        if axis is not None and _is_another_header(row, names[0], columns, axis):
             raise source.error(
                 "axis_mismatch", "a second header starts here. Send each table as a file.", row.line
             )
@@ -88,10 +91,19 @@ def read_rows(table: Table, layout: InRows) -> Batch:
 
 def _axis(table: Table, positions: headings.Positions, line: int) -> Vector:
     """Headings are text, which a program may write with another decimal mark than the values."""
-    rows = [row.cells for row in table.head if row.line > line]
-    notation = find_notation(table.source, [positions.numbers, *rows[:5]], table.delimiter)
+    below = [["", *row.cells] for row in table.head if row.line > line][:5]
+    as_column = [[number] for number in positions.numbers]
+    notation = find_notation(table.source, as_column + below, table.delimiter)
     numbers = zip(positions.numbers, positions.columns, strict=True)
     return np.array([notation.value(number, line, f"{at + 1}") for number, at in numbers])
+
+
+def _is_another_header(row: Row, corner: str, columns: list[int], axis: Vector) -> bool:
+    """A sample may be called "Sample" too, but its values do not run like the axis."""
+    if not (corner and columns[0] and clean(row.cells[0]) == corner):
+        return False
+    values = headings.find_positions(list(map(clean, row.cells)), set()).values[-len(columns) :]
+    return shapes.is_ordered(values) and bool(np.abs(values).max() > np.abs(axis).min() / 20)
 
 
 def _refuse_lost_position(
@@ -109,7 +121,7 @@ def _refuse_lost_position(
     ):
         name = names[at] if 0 < at < len(names) else "name"
         in_name = abs(position) >= 100 and f"{position:g}" in name
-        if is_missing(name) or _NO_NAME.fullmatch(name) or in_name:
+        if is_missing(name) or is_fault(name) or in_name:
             suspects.append(at)
     hinted = headings.hinted_names(source.context)
     for at in suspects:

@@ -4,8 +4,15 @@ import numpy as np
 
 from krylov_pls_service.readers import units
 from krylov_pls_service.readers.tables import headings, shapes
-from krylov_pls_service.readers.tables.numbers import is_missing, is_number, is_text, rough
+from krylov_pls_service.readers.tables.numbers import (
+    is_fault,
+    is_missing,
+    is_number,
+    is_text,
+    rough,
+)
 from krylov_pls_service.readers.tables.orientation import (
+    VAGUE_AXIS,
     AxisColumn,
     InColumns,
     InRows,
@@ -38,8 +45,10 @@ def find_layout(table: Table) -> InRows | InColumns:
         return InColumns(down.start, down.column)
     if down is None:
         lone = max(len(row.cells) for row in head[first:]) == 1 and not rows.has_axis
+        if lone and first and units.names_axis(head[first - 1].cell(0)):
+            raise table.source.error("no_spectra", "it has an axis, but no spectra beside it.")
         return InColumns(first, None) if lone and not hinted else rows
-    layout, doubtful = decide(head, rows, down, hinted)
+    layout, doubtful = decide(head, rows, down, hinted, context.hints.id_column)
     if layout is None:
         raise table.source.error(
             "ambiguous_layout",
@@ -57,7 +66,15 @@ def _first_numeric_row(counts: list[int]) -> int:
     ordered = np.sort(counts)
     typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
     full = [count >= max(min(2, typical), typical / 2) for count in counts]
-    return next((at for at in range(len(full)) if all(full[at : at + 3])), full.index(True))
+    first = next((at for at in range(len(full)) if all(full[at : at + 3])), full.index(True))
+    # A short table of peaks, wider than the two columns of the spectrum, may come before it.
+    if typical == 2 and 0 in counts[first:]:
+        end = counts.index(0, first)
+        if min(counts[first + 1 : end], default=0) > 2 and counts[end:].count(2) > 4 * (
+            end - first
+        ):
+            return end + _first_numeric_row(counts[end:])
+    return first
 
 
 def _as_rows(head: list[Row], counts: list[int], first: int, hinted: set[str]) -> InRows:
@@ -96,7 +113,7 @@ def _is_axis_row(head: list[Row], at: int, first: int, under_names: bool, hinted
         return at == first - 1 and len(row.cells) == len(head[first].cells) > 2
     if at < first and len(row.cells) < len(head[first].cells) - 1:
         return False
-    if shapes.is_even(np.array([rough(number) for number in positions.numbers])):
+    if shapes.is_even(positions.values):
         return True
     if any(_is_heading(cell, hinted) for cell in row.cells if not is_number(cell)):
         return True
@@ -154,7 +171,7 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn |
         if at == column or len(head[start].cells) > 2 or row is head[start - 1]
         if units.names_axis(cell) and not any(map(str.isdigit, cell.replace("1", "")))
     ]
-    column = min(named)[1] if named else column
+    column = min(named)[1] if named else column + _numbers_points(head, start, column)
     below = np.array([position(at) for at in range(start, len(head)) if counts[at] > 1 or named])
     values = below[np.isfinite(below)]
     if not named and 2 * len(values) <= len(below):
@@ -163,7 +180,8 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn |
         start, values = start + 1, values[1:]  # a corner filled with zero
     if len(values) < 2 or not (named or shapes.is_ordered(values)):
         return None
-    if start and (lost := head[start - 1].cell(column)) and is_missing(lost) and counts[start - 1]:
+    lost = head[start - 1].cell(column) if start and counts[start - 1] else ""
+    if lost and (is_missing(lost) or is_fault(lost)):
         return AxisColumn(start - 1, column, values, bool(named))
     # Rows that continue the axis upwards are part of it, however damaged they are.
     for back in (3, 2, 1):
@@ -171,3 +189,14 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn |
         if start >= back and abs(position(start - back) - values[0] + back * step) < abs(step) / 2:
             return AxisColumn(start - back, column, values, bool(named))
     return AxisColumn(start, column, values, bool(named))
+
+
+def _numbers_points(head: list[Row], start: int, column: int) -> bool:
+    """Whether the column only counts the rows of an X and a Y, as a data frame's index does."""
+    rows = head[start : start + 50]
+    if len(rows) < 20 or len(rows[0].cells) != column + 3:
+        return False
+    heading = headings.fold(head[start - 1].cell(column + 1)) if start else ""
+    index, x = rough_block(rows, [column, column + 1]).T
+    could_be_axis = not heading or bool(VAGUE_AXIS.fullmatch(heading))
+    return could_be_axis and shapes.is_counter(index) and shapes.is_regular(x)

@@ -13,7 +13,7 @@ from krylov_pls_service.readers.tables.decoding import clean
 _SIGN = r"[-+−－]?"
 _SIMPLE = re.compile(rf"{_SIGN}(?:\d++(?:[.,．]\d*+)?|[.,]\d++)(?:[eE]{_SIGN}\d++|D[-+]\d\d)?")
 _GROUPED = re.compile(
-    rf"{_SIGN}[1-9]\d{{0,2}}([.,'’\xa0\u202f])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,]\d++)?"
+    rf"{_SIGN}[1-9]\d{{0,2}}([.,'’ \xa0\u202f])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,]\d++)?"
 )
 _EITHER = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}([.,])\d{{3}}")
 _TO_PYTHON = str.maketrans(",．−－D", "..--e")
@@ -21,6 +21,7 @@ _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "#n/a", "#nv", "<na>", "null", "none", "missing"}
     | {"nd", "n.d.", "n/d", "-", "--", "---", "–", "—", ".", "?"}
 )
+_FAULT = re.compile(r"#[A-Z/0]+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
 
 
 def is_number(cell: str) -> bool:
@@ -29,6 +30,11 @@ def is_number(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
+
+
+def is_fault(cell: str) -> bool:
+    """Whether it is what a failed calculation leaves in place of a number."""
+    return bool(_FAULT.fullmatch(cell))
 
 
 def is_text(cell: str) -> bool:
@@ -79,7 +85,7 @@ class Notation:
 def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str | None) -> Notation:
     """The hint adds to what the cells show, since one hint serves every file of an upload."""
     decimal, thousands = set(), set()
-    marked = (cell for row in rows for cell in row if "." in cell or "," in cell)
+    marked = [cell for row in rows for cell in row if "." in cell or "," in cell]
     for cell in marked:
         mark = "," if cell.rfind(",") > cell.rfind(".") else "."
         if (mark in decimal and cell.count(".") + cell.count(",") == 1) or _EITHER.fullmatch(cell):
@@ -97,6 +103,15 @@ def find_notation(source: Source, rows: Sequence[Sequence[str]], delimiter: str 
     elif not decimal:
         assumed = ".," if delimiter == ";" else "."
         decimal = set(assumed) - (set() if delimiter == "," else _beside_hundreds(rows))
+        pointed = (cell for cell in marked if "." in cell and _EITHER.fullmatch(cell))
+        if delimiter == ";" and "." in decimal and (example := next(pointed, None)):
+            source.warn(
+                "decimal_mark_assumed",
+                f"{example!r} was read as {rough(example):g}. If its point marks thousands, set "
+                "decimal_mark to comma.",
+            )
+    elif any(mark in cell for mark in {".", ","} - decimal for cell in marked):
+        thousands |= _beside_hundreds(rows) - decimal
     return Notation(source, "".join(decimal - thousands), "".join(thousands))
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from krylov_pls.arrays import Matrix, Vector
+from krylov_pls_service.readers.batch import is_monotonic
 from krylov_pls_service.readers.tables import headings, shapes
 from krylov_pls_service.readers.tables.numbers import is_text, rough
 from krylov_pls_service.readers.tables.table import Row
 
-_VAGUE_AXIS = re.compile(
+VAGUE_AXIS = re.compile(
     r"\W*(x|w|x[ _-]?(axis|values?)|axis|pixels?|channel|band|lambda|shift|freq\w*|energy)\b.*"
 )
 
@@ -51,6 +52,12 @@ class AxisColumn:
     def consecutive(self) -> bool:
         return bool((np.diff(self.values) == 1).all())
 
+    @property
+    def like_filters(self) -> bool:
+        """Whether it could be the few uneven wavelengths of a filter instrument."""
+        inside = self.values.min() >= shapes.LEAST_POSITION and self.values.max() <= 3500
+        return 5 <= len(self.values) <= 30 and bool(inside) and is_monotonic(self.values)
+
 
 def rough_block(rows: list[Row], columns: list[int]) -> Matrix:
     values = [[rough(row.cell(column)) for column in columns] for row in rows]
@@ -69,7 +76,9 @@ class _Clues:
     between: bool  # rows of units or targets would lie between the header and the axis
 
 
-def decide(head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str]) -> _Verdict:
+def decide(
+    head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str], id_column: str | None
+) -> _Verdict:
     """The layout of a table whose first column could be an axis. Words outrank shapes."""
     body = head[down.start : down.start + 100]
     width = len(body[0].cells)
@@ -79,14 +88,13 @@ def decide(head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str]) ->
         header = None
     if header is not None and any(headings.is_hinted(cell, hinted) for cell in header.cells[1:]):
         return "rows", False
+    corner = header.cell(down.column) if header else ""
+    if headings.is_hinted(corner, hinted - {headings.fold(id_column or "")}):
+        return "rows", False
     block = rough_block(body, others)
     smooth = shapes.smooth_direction(block)
     if down.named:  # though a corner that says "Wavelength" may speak of the header
-        if rows.has_axis and len(others) > 3 and shapes.is_counter(down.values):
-            return "rows", False
-        in_doubt = rows.has_axis and len(others) >= 20 and smooth == "rows" and down.consecutive
-        return None if in_doubt else "columns", False
-    corner = header.cell(down.column) if header else ""
+        return _under_axis_name(down, len(others), smooth) if rows.has_axis else ("columns", False)
     is_id = headings.names_id(corner) or headings.is_hinted(corner, hinted)
     if len(others) == 1 and not is_id:
         return "columns", False
@@ -95,27 +103,45 @@ def decide(head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str]) ->
     clues = _Clues(corner, is_id, len(others), smooth, rows.start < down.start)
     if rows.has_axis:
         return _under_numbers(header, down, clues, hinted)
-    if _VAGUE_AXIS.fullmatch(headings.fold(corner)):
+    if VAGUE_AXIS.fullmatch(headings.fold(corner)):
         return "columns", False
     if any(is_text(cell) for row in body[:3] for cell in row.cells[down.column + 1 :]):
         return "rows", False
     return _under_names(down, clues)
 
 
+def _under_axis_name(down: AxisColumn, n_others: int, smooth: str | None) -> _Verdict:
+    """The corner says "Wavelength", and numbers run both along the header and down from it."""
+    if n_others > 3 and (shapes.is_counter(down.values) or not shapes.is_ordered(down.values)):
+        return "rows", False
+    short = len(down.values) < max(20, n_others)
+    if n_others >= 20 and smooth == "rows" and (short or down.consecutive):
+        return None, False
+    return "columns", short and smooth != "columns"
+
+
 def _under_numbers(header: Row, down: AxisColumn, clues: _Clues, hinted: set[str]) -> _Verdict:
     """Either the header or the first column is the axis, and the other numbers the samples."""
     positions = headings.find_positions(header.cells, hinted)
     is_grid = shapes.is_grid(down.values) or clues.smooth == "columns"
-    if positions.words.strip() or shapes.is_counter(down.values) or not is_grid:
+    if positions.sure or shapes.is_counter(down.values):
         return "rows", False
-    if len(header.filled()) > len(positions.columns) + bool(clues.corner):  # targets, or names
+    if not is_grid:
+        return "rows", down.like_filters and clues.smooth != "rows"
+    across = positions.values
+    if len(header.filled()) > len(across) + bool(clues.corner):  # targets, or names
+        like_ids = len(across) < 3 or shapes.is_counter(across) or not shapes.is_ordered(across)
+        if like_ids and clues.smooth != "rows":
+            return _under_names(down, clues)
         tall = clues.smooth == "columns" and len(down.values) > 2 * clues.n_others
-        return None if tall and not clues.is_id else "rows", False
+        if tall and not (clues.is_id and down.consecutive):
+            return None, False
+        return "rows", clues.smooth != "rows" and not down.consecutive
     if clues.smooth is not None:
         return clues.smooth, True
     if down.consecutive:
         return "rows" if clues.is_id else None, False
-    if (np.diff([rough(number) for number in positions.numbers]) == 1).all():
+    if (np.diff(across) == 1).all() or not shapes.is_ordered(across):
         return "columns", True
     return "rows" if clues.is_id else None, True
 
@@ -124,13 +150,14 @@ def _under_names(down: AxisColumn, clues: _Clues) -> _Verdict:
     """The header names either the samples or the variables."""
     plainly = clues.smooth == "columns" and clues.n_others > 3
     if shapes.is_counter(down.values) or not shapes.is_grid(down.values):
-        return "rows", plainly
+        return "rows", plainly or down.like_filters
     if clues.between and not down.consecutive:
         return "columns", not plainly
     if clues.is_id or headings.names_row_number(clues.corner or "corner"):
         stepped = len(down.values) >= 8 and not down.consecutive
         return ("columns", True) if plainly or stepped else ("rows", not down.consecutive)
-    if down.consecutive and len(down.values) < 20:
+    wide = clues.smooth == "rows" and clues.n_others > max(20, len(down.values))
+    if wide or (down.consecutive and len(down.values) < 20):
         return "rows", True
     return "columns", clues.smooth != "columns"
 

@@ -26,9 +26,11 @@ def read_records(table: Table, is_sample: Callable[[str], bool]) -> tuple[list[F
         names = _made_up_names(head[start], width) if head[start:] else [""]
 
     rows: list[Row] = []
+    has_values = any(is_number(cell) for row in head[start:] for cell in row.cells[1:])
     for row in body.sample_rows(table, start, names):
         row = row._replace(cells=list(map(clean, row.cells)))
-        is_units = not rows and row.cells[0] in ("", "-") and body.is_units(row)
+        is_caption = row.cells[0] in ("", "-") or (has_values and len(row.filled()) > 1)
+        is_units = not rows and is_caption and body.is_units(row)
         is_remark = len(row.cells) == 1 < len(names) and body.is_note(row)
         if (is_units or is_remark) and not any(map(is_sample, row.cells)):
             body.skip(source, row)

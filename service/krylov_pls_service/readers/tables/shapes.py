@@ -5,6 +5,8 @@ import numpy as np
 from krylov_pls.arrays import Matrix, Vector
 from krylov_pls_service.readers.batch import is_monotonic
 
+LEAST_POSITION = 180  # about where an axis in nm or cm-1 may start
+
 
 def is_counter(values: Vector) -> bool:
     """0, 1, 2, ... or 1, 2, 3, ..."""
