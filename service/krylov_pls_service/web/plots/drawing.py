@@ -163,15 +163,15 @@ def _tag(axes: Axes, chart: Chart, texts: Texts) -> None:
     taken = [(x - 3, x + 3, y) for x, y in points[:_MOST_TAGS]]
     for tag, (x, y) in zip(chart.tags[:_MOST_TAGS], points, strict=False):
         text = wording.shorten(tag.text, 18)
-        size = 0.9 * _LETTER * wording.width(text)
-        for dx, dy in ((6, 0), (-6, 0), (4, 11), (-4, 11), (4, -11), (-4, -11)):
+        size = _LETTER * wording.width(text)
+        for dx, dy in ((7, 0), (-7, 0), (4, 12), (-4, 12), (4, -12), (-4, -12)):
             start, end = sorted((x + dx, x + dx + math.copysign(size, dx)))
             inside = frame.x0 < start and end < _WIDTH and frame.y0 + 4 < y + dy < frame.y1 + 2
             if inside and not any(
-                a < end and start < b and abs(y + dy - h) < 11 for a, b, h in taken
+                a < end and start < b and abs(y + dy - h) < 12 for a, b, h in taken
             ):
                 taken.append((start, end, y + dy))
-                place = {"xytext": (dx, dy - 3.5), "textcoords": "offset points"}
-                style: dict[str, Any] = {"ha": "left" if dx > 0 else "right", "size": 10.5, **place}
+                place = {"xytext": (dx, dy - 4), "textcoords": "offset points"}
+                style: dict[str, Any] = {"ha": "left" if dx > 0 else "right", **place}
                 axes.annotate(texts.stand_in(text), (tag.x, tag.y), gid="tag", **style)
                 break
