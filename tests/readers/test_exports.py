@@ -65,6 +65,18 @@ def test_targets_may_stand_below_spectra_in_columns():
     np.testing.assert_array_equal(reading.samples.y, MEAT.y)
 
 
+@pytest.mark.parametrize("targets", [0, 3])
+def test_hints_name_the_rows_of_a_sideways_table(targets):
+    kinds = ["kind", *["pork", "beef"] * 6]
+    rows = [[r[0], kind, *r[4 - targets :]] for kind, r in zip(kinds, meat_rows(), strict=True)]
+    samples = read(table(transposed(rows)), id_column="sample", label_column="kind").samples
+    assert (samples.x.tolist(), samples.ids, samples.labels) == (X, MEAT.ids, tuple(kinds[1:]))
+
+
+def test_a_lone_number_among_named_headings_draws_a_warning():
+    assert codes(read("id,pH,sugar,2024\na,3.5,20,7\nb,3.1,24,5\n")) == {"layout_assumed"}
+
+
 def test_a_table_of_peaks_is_not_the_spectrum():
     peaks = "Peaks\nPeak #,Start (nm),Apex (nm),Height\n1,850,860,2.1\n2,880,890,2.2\n3,9,9,2.0\n"
     assert read(xy(AXIS, X[0], f"{peaks}Data Points\nnm,Abs\n")).samples.x.tolist() == X[:1]
@@ -87,8 +99,9 @@ def test_a_spectra_vista_export_gives_its_ratio():
     assert read(text).samples.x.tolist() == X[2:3]
 
 
-def test_the_hint_chooses_among_columns_in_two_units():
-    text = table([["nm", "Abs", "%T"], *transposed([AXIS, *X[:2]])])
+@pytest.mark.parametrize("own_axis", [[], [["nm", *AXIS]]])
+def test_the_hint_chooses_among_columns_in_two_units(own_axis):
+    text = table(transposed([["nm", *AXIS], ["Abs", *X[0]], *own_axis, ["%T", *X[1]]]))
     assert "with signal_unit" in refusal("signal_unit_mismatch", text)
     assert read(text, signal_unit="percent_transmittance").samples.x.tolist() == X[1:2]
     assert read(text.replace("%T", "10% R")).samples.x.tolist() == X[:2]

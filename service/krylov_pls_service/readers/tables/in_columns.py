@@ -92,12 +92,14 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
             values.lines[-1],
         )
 
-    for x_column, y_columns in series.items():
-        unit, group = _in_one_unit(source, captions, y_columns)
+    for x_column, group in _in_one_unit(source, captions, series).items():
+        stated = set(map(captions.signal_unit, group))
+        unit = stated.pop() if len(stated) == 1 else None  # one name with "abs" speaks for no other
         x, axis = points.take(x_column, group)
         names = captions.names(group, x_column if len(series) > 1 else None)
         fields = captions.fields(group) if has_fields else []
-        id_field = named(source, fields, source.context.hints.id_column) or names
+        could_name = [names, *fields] if names else fields
+        id_field = named(source, could_name, source.context.hints.id_column) or names
         words = "" if x_column is None else captions.words(x_column)
         own_ids = not single or (captions.names_samples and unit is None)
         yield Batch(
@@ -113,20 +115,21 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
 
 
 def _in_one_unit(
-    source: Source, captions: Captions, columns: list[int]
-) -> tuple[str | None, list[int]]:
-    """The columns' signal unit. Where they hold several, those in the one that the hint names."""
-    units = {column: captions.signal_unit(column) for column in columns}
+    source: Source, captions: Captions, series: dict[int | None, list[int]]
+) -> dict[int | None, list[int]]:
+    """Where the columns hold several signal units, those in the one that the hint names."""
+    units = {column: captions.signal_unit(column) for ys in series.values() for column in ys}
     stated = list(dict.fromkeys(filter(None, units.values())))
-    if len(stated) < 2:  # one name that holds "abs" speaks for no other
-        return stated[0] if all(units.values()) else None, columns
+    if len(stated) < 2:
+        return series
     wanted = source.context.hints.signal_unit
     if wanted not in stated:
         raise source.error(
             "signal_unit_mismatch",
             f"its columns hold {listing(stated)}. Choose one of these with signal_unit.",
         )
-    return wanted, [column for column in columns if units[column] == wanted]
+    chosen = {x: [column for column in ys if units[column] == wanted] for x, ys in series.items()}
+    return {x: ys for x, ys in chosen.items() if ys}
 
 
 def _names_target(row: Row) -> bool:

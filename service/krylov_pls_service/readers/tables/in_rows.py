@@ -77,6 +77,13 @@ def read_rows(table: Table, layout: InRows) -> Batch:
     fields = [Field(names[at], cells, values.lines) for at, cells in texts.items()]
     id_field = next(iter(id_candidates(source, fields)), None)
     preamble = read_preamble(table.head[: max(layout.start - 1, 0)])
+    findings = find_findings(source, fields, id_field, notation)
+    if axis is not None and len(axis) < min(3, len(findings.targets)):
+        source.warn(
+            "layout_assumed",
+            f"only the columns {listing(names[at] for at in columns)} are headed by a position, "
+            "so they alone are the spectrum. If that is wrong, rename them or set layout.",
+        )
     return Batch(
         source,
         x,
@@ -85,7 +92,7 @@ def read_rows(table: Table, layout: InRows) -> Batch:
         units.signal_unit(words) or preamble.signal_unit,
         variable_names,
         id_field.cells if id_field else None,
-        findings=find_findings(source, fields, id_field, notation),
+        findings=findings,
     )
 
 

@@ -48,7 +48,7 @@ def find_layout(table: Table) -> InRows | InColumns:
         if lone and first and units.names_axis(head[first - 1].cell(0)):
             raise table.source.error("no_spectra", "it has an axis, but no spectra beside it.")
         return InColumns(first, None) if lone and not hinted else rows
-    layout, doubtful = decide(head, rows, down, hinted, context.hints.id_column)
+    layout, doubtful = decide(head, rows, down, hinted, context.hints.target_names)
     if layout is None:
         raise table.source.error(
             "ambiguous_layout",

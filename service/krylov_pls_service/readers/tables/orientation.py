@@ -1,6 +1,7 @@
 """The two ways that a table can hold spectra, and the choice when its numbers allow both."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,7 +78,7 @@ class _Clues:
 
 
 def decide(
-    head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str], id_column: str | None
+    head: list[Row], rows: InRows, down: AxisColumn, hinted: set[str], target_names: Sequence[str]
 ) -> _Verdict:
     """The layout of a table whose first column could be an axis. Words outrank shapes."""
     body = head[down.start : down.start + 100]
@@ -89,7 +90,7 @@ def decide(
     if header is not None and any(headings.is_hinted(cell, hinted) for cell in header.cells[1:]):
         return "rows", False
     corner = header.cell(down.column) if header else ""
-    if headings.is_hinted(corner, hinted - {headings.fold(id_column or "")}):
+    if headings.is_hinted(corner, set(map(headings.fold, target_names))):
         return "rows", False
     block = rough_block(body, others)
     smooth = shapes.smooth_direction(block)
