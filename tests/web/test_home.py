@@ -77,10 +77,12 @@ def test_a_phone_trains_on_many_files_and_a_table_of_references(server, client, 
     page.locator("[name=references]").set_input_files(file("lab.csv", table))
     read_files(page, files)
     expect(page.locator("#dataset .warning")).to_contain_text("meat11")
-    page.get_by_label("Components").fill("2")
+    page.get_by_label("Components", exact=True).fill("2")
+    page.get_by_label("Most to try").fill("4")
     page.get_by_role("button", name="Train", exact=True).click()
-    summary = trained(page, client)["summary"]
-    assert (summary["n_samples"], summary["n_components"]) == (11, 2)
+    model = trained(page, client)
+    assert (model["summary"]["n_samples"], model["summary"]["n_components"]) == (11, 2)
+    assert model["request"]["max_components"] == 4
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
@@ -94,7 +96,7 @@ def test_a_refusal_is_shown_and_the_form_can_go_on(server, client, visit):
     expect(page.locator("#upload-problem")).to_be_hidden()
     expect(problem).to_contain_text("Tick the target")
     page.get_by_role("checkbox", name="fat").check()
-    page.get_by_label("Components").fill("5000")
+    page.get_by_label("Components", exact=True).fill("5000")
     button.click()
     expect(problem).to_contain_text("components")
     page.locator("[name=method]").select_option("ridge")  # which has none, so they are not sent

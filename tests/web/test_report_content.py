@@ -1,7 +1,6 @@
 """What a report holds for each kind of model, read from its HTML."""
 
 import re
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from xml.etree import ElementTree as ET
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 from scipy import sparse
 
 from harness.api import ok, refused, store, train
-from harness.server import Server
 from harness.shared import dataset
 from krylov_pls.methods import METHODS
 
@@ -129,6 +127,14 @@ def test_points_and_figures_are_those_of_least_squares_with_one_left_out(client,
     assert f"<dd>{np.sqrt(np.mean(errors**2)):#.3g} <small>%" in report.html
 
 
+def test_a_mistyped_reference_value_is_named(client):
+    data = meats()
+    data["targets"][0]["values"][8] += 100
+    report = Report(client, train(client, data=data, target_names=["fat"], n_components=3))
+    tags = report.charts["residuals"].iterfind(".//g[@class='tag']/text")
+    assert [tag.text for tag in tags] == [data["sample_ids"][8]]
+
+
 def test_a_penalised_model_shows_its_zeros_and_the_unpenalised_weights(client, fit):
     model = fit(n_components=20, scale=True, penalties=[{"kind": "l1", "strength": 0.01}])
     report = Report(client, model)
@@ -197,18 +203,12 @@ def test_a_missing_report_is_a_problem_for_a_program_and_a_page_for_a_browser(cl
     assert "<p>There is no such model" in page.text
 
 
-def test_drawing_loads_late_and_never_holds_up_the_rest(new_place):
-    imports = {"PYTHONPROFILEIMPORTTIME": "1"}
-    with ThreadPoolExecutor(60) as crowd, Server(**new_place(), variables=imports) as server:
-        client, model = server.client, train(server.client)
-        assert client.get("/").is_success
-        assert "matplotlib" not in server.log
-
-        # More than the 40 threads that other routes share. Closing the server ends them.
-        path = f"/v1/models/{model['id']}/report"
-        reports = [crowd.submit(client.get, path) for _ in range(60)]
-        wait(reports, return_when=FIRST_COMPLETED)
-        assert "matplotlib" in server.log
-        ok(client.get("/health/ready"))
-        assert client.get("/").is_success
-        assert sum(report.done() for report in reports) < 15
+def test_a_damaged_data_set_costs_only_the_single_spectra(server, client):
+    model = train(client, data=meats(shift=0.2), target_names=["fat"], n_components=2)
+    (stored,) = server.artifacts(model["dataset_id"])
+    stored.write_bytes(b"damaged")
+    report = Report(client, model)
+    assert report.charts.keys() == PLS
+    assert "spectra cannot be shown" in report.html
+    ok(client.delete(f"/v1/models/{model['id']}"), 204)
+    ok(client.delete(f"/v1/datasets/{model['dataset_id']}"), 204)

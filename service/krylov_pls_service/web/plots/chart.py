@@ -11,6 +11,7 @@ BLUE, AMBER, RED, GREY = "#1d5fa7", "#c77700", "#c0262d", "#6b7785"
 PALETTE = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#1b2430", "#7a5195")
 LOW_TO_HIGH = ("#46327e", "#2a78a8", "#27a883", "#d9a400")
 MARKERS = ("o", "s", "^", "D")
+MOST_TAGS = 8
 
 # A `trace` is one of many thin lines, and a `broad` one shows around a line that covers it.
 Stroke = Literal["line", "dashed", "trace", "broad"]

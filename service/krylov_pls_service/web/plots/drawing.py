@@ -15,13 +15,12 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import Chart, Scale, Series
+from krylov_pls_service.web.plots.chart import MOST_TAGS, Chart, Scale, Series
 from krylov_pls_service.web.plots.svg import Texts, inline
 
 # In points, which are the SVG's own units. At this size the text is still readable on a phone.
 _WIDTH, _HEIGHT, _FONT, _LETTER = 400, 270, 12, 6.8
 _TOP, _RIGHT, _BOTTOM = 8, 16, 42
-_MOST_TAGS = 8
 _INK = "#39434f"
 _MARKER_SIZES = {"o": 5, "s": 5, "^": 7, "D": 4.6}  # which look about equally large
 _STYLES: dict[str, dict[str, Any]] = {
@@ -160,8 +159,8 @@ def _tag(axes: Axes, chart: Chart, texts: Texts) -> None:
     """Write each name on a side of its point where it is inside the chart and covers no other."""
     frame = axes.get_window_extent()
     points = [axes.transData.transform((tag.x, tag.y)) for tag in chart.tags]
-    taken = [(x - 3, x + 3, y) for x, y in points[:_MOST_TAGS]]
-    for tag, (x, y) in zip(chart.tags[:_MOST_TAGS], points, strict=False):
+    taken = [(x - 3, x + 3, y) for x, y in points[:MOST_TAGS]]
+    for tag, (x, y) in zip(chart.tags[:MOST_TAGS], points, strict=False):
         text = wording.shorten(tag.text, 18)
         size = _LETTER * wording.width(text)
         for dx, dy in ((7, 0), (-7, 0), (4, 12), (-4, 12), (4, -12), (-4, -12)):

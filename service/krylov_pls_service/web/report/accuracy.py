@@ -7,11 +7,22 @@ import numpy as np
 from krylov_pls.arrays import ratio
 from krylov_pls.validation.selection import Candidate
 from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import GREY, PALETTE, RED, Chart, Rule, Scale, Series
+from krylov_pls_service.web.plots.chart import (
+    GREY,
+    MOST_TAGS,
+    PALETTE,
+    RED,
+    Chart,
+    Rule,
+    Scale,
+    Series,
+    Tag,
+)
 from krylov_pls_service.web.plots.marks import cloud
 from krylov_pls_service.web.report.subject import Subject
 
 _MOST_NAMED_CLASSES = 20
+_FAR = 3
 
 
 def charts(subject: Subject) -> Iterator[Chart]:
@@ -47,15 +58,23 @@ def _predicted(subject: Subject, i: int) -> Chart:
 
 def _residuals(subject: Subject) -> Chart:
     x = subject.references[:, 0]
-    points, thinned = cloud(x, subject.predicted[:, 0] - x, subject.ids, subject.by_verdict)
+    errors = subject.predicted[:, 0] - x
+    # T² and Q see only the spectrum, so a mistyped reference value shows here alone.
+    far = _FAR * np.sqrt(np.mean(errors**2))
+    named = [row for row in np.argsort(-np.abs(errors))[:MOST_TAGS] if abs(errors[row]) > far]
+    points, thinned = cloud(x, errors, subject.ids, subject.by_verdict, always=named)
+    caption = "Predicted minus reference. A curve or a funnel is what the model misses."
+    if named:
+        caption += f" Named samples miss by over {_FAR} times the RMSE: check their references."
     return Chart(
         "residuals",
         "Errors across the range",
-        f"Predicted minus reference. A curve or a funnel is what the model misses.{thinned}",
+        caption + thinned,
         Scale(f"Reference {subject.target(0)}"),
         Scale(f"Error in {subject.target(0)}"),
         points,
         [Rule("y", 0)],
+        [Tag(x[row], errors[row], subject.ids[row]) for row in named],
     )
 
 

@@ -8,12 +8,11 @@ from krylov_pls import Components
 from krylov_pls.arrays import Vector
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import spectra
-from krylov_pls_service.web.plots.chart import AMBER, RED, Chart, Rule, Scale, Tag
+from krylov_pls_service.web.plots.chart import AMBER, MOST_TAGS, RED, Chart, Rule, Scale, Tag
 from krylov_pls_service.web.plots.marks import Along, Group, cloud
 from krylov_pls_service.web.report.subject import Subject, available
 
 _LINEAR_UP_TO = 4  # times the outlier limit; past that a linear scale squeezes the rest together
-_MOST_TAGS = 8
 
 
 def spectra_charts(subject: Subject) -> Iterator[Chart]:
@@ -72,7 +71,7 @@ def _distances(subject: Subject) -> Iterator[Chart]:
         return
     t2, t2_log = _scaled(found.t2, limits.t2_outlier)
     q, q_log = _scaled(found.q, limits.q_outlier)
-    named = [row for row in subject.flagged[:_MOST_TAGS] if found.status[row] == "outlier"]
+    named = [row for row in subject.flagged[:MOST_TAGS] if found.status[row] == "outlier"]
     points, thinned = cloud(t2, q, subject.ids, subject.by_verdict, (t2_log, q_log), named)
     how = "Each from the fold that left it out" if subject.validation else "As fitted"
     yield Chart(

@@ -14,11 +14,11 @@ function setUp() {
   });
 }
 
-function offerWhatTheMethodTakes({ method, targets, penalty, n_components }) {
+function offerWhatTheMethodTakes({ method, targets, penalty, n_components, max_components }) {
   const takes = method.selectedOptions[0].dataset;
   if (targets) targets.disabled = "classes" in takes;
   penalty.disabled = !("penalties" in takes);
-  n_components.disabled = !("order" in takes);
+  n_components.disabled = max_components.disabled = !("order" in takes);
 }
 
 function requestOf(form) {
@@ -37,7 +37,9 @@ function requestOf(form) {
   }
   if (given.get("name").trim()) request.name = given.get("name").trim();
   if (given.get("penalty")) request.penalties = [{ kind: given.get("penalty") }];
-  if (given.get("n_components")) request.n_components = Number(given.get("n_components"));
+  for (const name of ["n_components", "max_components"]) {
+    if (given.get(name)) request[name] = Number(given.get(name));
+  }
   return request;
 }
 
