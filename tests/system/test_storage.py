@@ -1,10 +1,12 @@
 """The data folder: backups, a full disk, the cache, and what other releases wrote."""
 
+import re
 import sqlite3
 import subprocess
 import sys
 import tarfile
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -105,6 +107,20 @@ def test_another_database_never_sweeps_this_ones_files(server, tmp_path):
     sweep(database, shared, orphan_seconds=0)
     database.engine.dispose()
     assert [path.exists() for path in files] == [True]
+
+
+def test_a_store_that_is_not_the_databases_own_is_refused_until_it_is_marked(server, tmp_path):
+    train(server.client)
+    elsewhere = Settings(data_dir=server.data_dir, store_url=str(tmp_path))
+    with pytest.raises(SetupError, match="KRYLOV_PLS_STORE_URL") as refusal:
+        open_storage(elsewhere)
+    assert not list(tmp_path.iterdir())
+    marker = Path(re.search(r"empty file (\S+)", str(refusal.value))[1])
+    marker.parent.mkdir()
+    marker.touch()
+    database, accepted = open_storage(elsewhere)
+    database.engine.dispose()
+    assert accepted.read(accepted.write("d_0", {"a": 1})) == {"a": 1}
 
 
 def test_migrations_that_start_together_make_the_tables_once(new_place):

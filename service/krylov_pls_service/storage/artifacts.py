@@ -67,17 +67,25 @@ class Store:
         self._is_local = isinstance(self._files, LocalFileSystem)
         self._backup_lock = data_dir / BACKUP_LOCK
 
+    @property
+    def marker(self) -> str:
+        return self._path(_MARKER)
+
+    def exists(self) -> bool:
+        with _outages():
+            return bool(self._files.exists(self._root))
+
     def prepare(self) -> None:
         with _outages():
-            if not self._files.exists(self._path(_MARKER)):
-                if self._is_local:
-                    for folder in _FOLDERS.values():
-                        Path(self._path(folder)).mkdir(parents=True, exist_ok=True)
-                self._files.pipe_file(self._path(_MARKER), b"")
+            if self._is_local:
+                for folder in _FOLDERS.values():
+                    Path(self._path(folder)).mkdir(parents=True, exist_ok=True)
+            if not self._files.exists(self.marker):
+                self._files.pipe_file(self.marker, b"")
 
     def check(self) -> None:
         with _outages():
-            self._files.info(self._path(_MARKER))
+            self._files.info(self.marker)
 
     def write(self, owner_id: str, record: Mapping[str, Any]) -> Artifact:
         """Return only once the whole file is durable. Each call writes under a new name."""
@@ -187,10 +195,11 @@ def _sha256(file: Any) -> str:
 
 def _unusable(name: str, state: str) -> ConflictError:
     logs.warning(f"artifact_{state}", artifact=name)
+    shared = " All processes must share one KRYLOV_PLS_STORE_URL." if state == "missing" else ""
     return ConflictError(
         f"artifact_{state}",
         f"The stored file of {owner(name)} is {state}. Restore {name} from a backup, "
-        "or delete the item and make it again.",
+        f"or delete the item and make it again.{shared}",
     )
 
 
