@@ -5,6 +5,7 @@ Run it with `.venv/bin/python benchmarks/papers.py`. It needs the folder `shared
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.interpolate import BSpline
 from scipy.sparse.linalg import cg
 from scipy.stats import norm
 
@@ -145,14 +146,29 @@ def phatak_and_de_hoog():
     row("Coefficients rebuilt from the shrinkage factors", "equal", f"{gap:.0e} relative")
 
 
+def with_fixed_knots(x, y, smoothing):
+    """The squared errors by order, when the held-out sample has a say in the knots."""
+    shares = (x - x.min(axis=0)) / np.ptp(x, axis=0)
+    knots = np.arange(-3, 21) / 17
+    splines = np.hstack([BSpline.design_matrix(c, knots, 3).toarray() for c in shares.T])
+    second = np.kron(np.eye(x.shape[1]), np.diff(np.eye(20), 2, axis=0))
+    root = np.linalg.cholesky(
+        np.linalg.inv(np.eye(second.shape[1]) + smoothing * second.T @ second)
+    )
+    return fit(splines @ root, None, y, validation=LEAVE_ONE_OUT).validation().rmsecv[:, 0] ** 2
+
+
 def birth():
     samples = dataset("birth")
     y = samples.y / samples.y.std(ddof=1)
-    for smoothing, paper in ((0, "0.159 at order 8"), (330, "0.090 at order 2")):
+    for smoothing, error, order in ((0, "0.159", 8), (330, "0.090", 2)):
+        paper = f"{error} at order {order}"
         fields = {"options": {"smoothing": smoothing}, "validation": LEAVE_ONE_OUT}
         found = fit(samples.x, None, y, method="spline_pls", **fields).summary
         ours = f"{found.metrics[0].rmsecv ** 2:.3f} at order {found.n_components}"
         row(f"Birth data: leave-one-out squared error, smoothing {smoothing}", paper, ours)
+        errors = with_fixed_knots(samples.x, y, smoothing)
+        row("The same, with knots from all rows", paper, f"{errors[order]:.3f} at order {order}")
 
 
 def rosipal_and_kraemer():

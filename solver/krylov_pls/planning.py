@@ -14,6 +14,7 @@ from krylov_pls.validation.data import Data
 
 _PREPROCESS_UP_TO = 1 << 20  # values; a larger data set is first preprocessed by the fit itself
 _MOST_CANDIDATES = 2000
+_GRID = 13  # about how many values are tried for a number that was left out
 _LONG = 2e9  # operations, counting a step's overhead as 1e5: about a second
 
 
@@ -41,11 +42,19 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     copies = 2.5 + (recipe.algorithm == "nipals") + (n < samples.n_samples)
     memory = copies * values + workspace + 10 * (order + m) * (n + p) + 4 * n * order * m
     folds = 0 if task.folds is None else int(task.folds.max()) + 1
-    searched = [field for field in left_out(recipe) if field != "n_components"]
     step = 2 * m * values + method.effort(recipe, shape) + 1e5
     baselines = 1e3 * values * sum(s.kind == "baseline" for s in recipe.preprocessing)
-    is_long = bool(searched) or (1 + folds) * order * step + baselines > _LONG
-    return Plan(recipe, int(8 * memory), is_long)
+    steps = _candidates(recipe) * (1 + folds) * (order if method.traits.has_order else 1)
+    return Plan(recipe, int(8 * memory), steps * step + baselines > _LONG)
+
+
+def _candidates(recipe: Recipe) -> int:
+    """About how many settings are cross-validated."""
+    if recipe.method == "auto":
+        return 400  # 40, in each of ten outer folds
+    options = sum(field.startswith("options.") for field in left_out(recipe))
+    open_ = (penalty for penalty in recipe.penalties if penalty.strength is None)
+    return prod([*[_GRID] * options, *(len(p.candidates or ()) or _GRID for p in open_)])
 
 
 def prepare(recipe: Recipe, samples: Samples) -> tuple[Recipe, Task]:

@@ -18,8 +18,9 @@ class Limits:
     q_suspect: float
     q_outlier: float
 
-    def widened(self, other: "Limits") -> "Limits":
-        return Limits(*map(max, astuple(self), astuple(other)))
+
+def widest(one: Limits, other: Limits) -> Limits:
+    return Limits(*map(max, astuple(one), astuple(other)))
 
 
 def limits_of(t2: Vector, q: Vector, variance: float) -> Limits:

@@ -6,7 +6,7 @@ import numpy as np
 
 from krylov_pls.arrays import Matrix, Vector, column_rms, ratio
 from krylov_pls.calibration import Calibration
-from krylov_pls.diagnostics.limits import limits_of
+from krylov_pls.diagnostics.limits import limits_of, widest
 from krylov_pls.diagnostics.verdict import Trust
 from krylov_pls.errors import InputError, Notice
 from krylov_pls.prediction import Prediction
@@ -112,7 +112,7 @@ def _trust(parent: Calibration, held_out: Prediction, growth: Vector) -> Trust:
     trust = parent._trust
     limits = trust.limits
     if limits is not None and held_out.t2 is not None and held_out.q is not None:
-        limits = limits.widened(limits_of(held_out.t2, held_out.q, 0))
+        limits = widest(limits, limits_of(held_out.t2, held_out.q, 0))
     errors = None if trust.errors is None else trust.errors * growth
     return replace(trust, limits=limits, errors=errors, margin=trust.margin * growth)
 
