@@ -33,7 +33,10 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not look like a message
 
     def send(**message: Any) -> None:
-        print(json.dumps(message), file=channel, flush=True)
+        try:
+            print(json.dumps(message), file=channel, flush=True)
+        except OSError:  # the worker was killed, and its successor will run the fit again
+            os._exit(1)
 
     import krylov_pls_service.jobs.tasks  # noqa: F401
     from krylov_pls import warm_up

@@ -26,7 +26,8 @@ from krylov_pls_service.storage.opening import open_storage
 from krylov_pls_service.storage.sweep import sweep
 from krylov_pls_service.storage.tables import jobs
 
-_POLL_SECONDS = 0.05
+# Polling is nearly all that an idle worker costs, and a long fit can spare the wait.
+_POLL_SECONDS = {queue.SHORT: 0.05, queue.LONG: 0.25}
 _TIDY_SECONDS = 30
 _BEATS_PER_TIMEOUT = 8
 # A backstop only. Attempts are counted in the job's row, where an orderly stop is not one.
@@ -53,7 +54,7 @@ class Worker:
     def run(self, stop: threading.Event) -> NoReturn:
         """Work until `stop` is set, then drain and exit."""
         # A worker that is still cold would claim fits that a warm one could start at once.
-        while not all(warm.wait(_POLL_SECONDS) for warm in self._warming):
+        while not all(warm.wait(0.1) for warm in self._warming):
             if stop.is_set():
                 self._drain()
         heartbeats.beat(self._database, self._id)
@@ -94,9 +95,9 @@ class Worker:
             finally:
                 self._in_hand.discard(job_id)
 
-        for name in queue.QUEUES:
+        for name, seconds in _POLL_SECONDS.items():
             self._queue.client.register_queue(
-                name, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
+                name, worker_concurrency=1, polling_interval_sec=seconds
             )
         DBOS.launch()
 
