@@ -7,12 +7,14 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
 
 from krylov_pls_service.access import routes as access
 from krylov_pls_service.aliases import routes as aliases
 from krylov_pls_service.api import openapi, problems
 from krylov_pls_service.api.gate import Gate
 from krylov_pls_service.api.routing import new_router
+from krylov_pls_service.api.shortcuts import Shortcuts
 from krylov_pls_service.datasets import routes as datasets
 from krylov_pls_service.exports import routes as exports
 from krylov_pls_service.health import routes as health
@@ -43,13 +45,13 @@ ROUTERS = [
 ]
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(service: Service) -> ASGIApp:
     app = _routed()
     app.add_middleware(Gate, service=service)
     # FastAPI catches these two itself. Every other error reaches the gate.
     app.add_exception_handler(RequestValidationError, _as_problem)
     app.add_exception_handler(HTTPException, _as_problem)
-    return app
+    return Shortcuts(app, service, predictions.SHORTCUTS)
 
 
 @cache

@@ -212,6 +212,7 @@ def test_raw_numbers_get_the_same_reply(client, pls, dtype, count):
         ("dtype=float32", bytes(8) + b"\x01\x00\x80\x7f", "Value 3 of spectrum 1"),
         ("n_variables=6", bytes(48), "6 values; the model needs 3"),
         ("dtype=int8", bytes(24), "dtype"),
+        ("type=float32", bytes(24), "type: This field is not known"),
         ("confidence=nan", bytes(24), "confidence"),
         ("confidence=1", bytes(24), "confidence"),
         ("n_variables=0", bytes(24), "n_variables"),

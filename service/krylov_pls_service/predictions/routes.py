@@ -1,14 +1,17 @@
 import re
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import File, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
+from starlette.datastructures import QueryParams
 
 from krylov_pls_service import spreadsheet
 from krylov_pls_service.api.bodies import parse_body, read_body
 from krylov_pls_service.api.parameters import ModelName, ReadyModel, TheService, ready_model
-from krylov_pls_service.api.routing import Handler, Route, new_router, service_of
+from krylov_pls_service.api.routing import Handler, new_router, service_of
 from krylov_pls_service.datasets import uploads
 from krylov_pls_service.errors import UnsupportedMediaError
 from krylov_pls_service.predictions import replies, work
@@ -21,6 +24,7 @@ from krylov_pls_service.predictions.schemas import (
     PredictionList,
     PredictManyRequest,
     PredictRequest,
+    RawQuery,
     Transformation,
     TransformRequest,
 )
@@ -44,18 +48,7 @@ class PredictForm(uploads.SpectraForm):
     confidence: Confidence = CONFIDENCE
 
 
-class _PredictRoute(Route):
-    """Calls `predict` itself. Having FastAPI work out the arguments costs more than predicting."""
-
-    def get_route_handler(self) -> Handler:
-        async def handle(request: Request) -> Response:
-            text, settings = await read_body(request), service_of(request).settings
-            body = await parse_body(PredictRequest, text, settings)
-            return await predict(request, request.path_params["model"], body)
-
-        return handle
-
-
+@router.post("/models/{model}/predict", **_PREDICTS)
 async def predict(request: Request, model: ModelName, body: PredictRequest) -> Response:
     """Each spectrum's values, with an interval and a verdict on whether to trust them."""
     service, loaded = service_of(request), await ready_model(request, model)
@@ -69,30 +62,13 @@ async def predict(request: Request, model: ModelName, body: PredictRequest) -> R
     return await run_in_threadpool(answer)
 
 
-router.add_api_route(
-    "/models/{model}/predict",
-    predict,
-    methods=["POST"],
-    route_class_override=_PredictRoute,
-    **_PREDICTS,
-)
-
-
 @router.post(
     "/models/{model}/predict/raw",
     openapi_extra={"requestBody": {"required": True, "content": _BYTES}},
     **_PREDICTS,
 )
 async def predict_raw(
-    request: Request,
-    model: ModelName,
-    dtype: Literal["float64", "float32"] = "float64",
-    confidence: Annotated[Confidence, Query()] = CONFIDENCE,
-    n_variables: Annotated[
-        int | None,
-        Query(ge=1, le=2**31 - 1, description="Of each row. Another count than the model's fails."),
-    ] = None,
-    signal_unit: Annotated[str | None, Query(max_length=1000)] = None,
+    request: Request, model: ModelName, query: Annotated[RawQuery, Query()]
 ) -> Response:
     """The same from little-endian numbers: row after row, on the model's own axis."""
     body, sent_as = await read_body(request), request.scope["header_values"].get(b"content-type")
@@ -105,10 +81,10 @@ async def predict_raw(
     loaded = await ready_model(request, model)
 
     def answer() -> Response:
-        spectra = work.raw_spectra(body, dtype, loaded, n_variables, signal_unit)
-        return _reply(request, work.predict(service_of(request), loaded, spectra, confidence))
+        spectra = work.raw_spectra(body, loaded, query)
+        return _reply(request, work.predict(service_of(request), loaded, spectra, query.confidence))
 
-    width = n_variables or loaded.calibration.summary.n_variables
+    width = query.n_variables or loaded.calibration.summary.n_variables
     if work.is_quick(loaded, len(body) // (4 * width), width):
         return answer()
     return await run_in_threadpool(answer)
@@ -146,6 +122,32 @@ def transform(model: ReadyModel, body: TransformRequest, service: TheService) ->
 def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
     """Compare the model's values with the reference values of other samples."""
     return work.evaluate(service, model, body)
+
+
+async def _straight_to_predict(request: Request) -> Response:
+    text, settings = await read_body(request), service_of(request).settings
+    body = await parse_body(PredictRequest, text, settings)
+    return await predict(request, request.scope["path_params"]["model"], body)
+
+
+async def _straight_to_predict_raw(request: Request) -> Response:
+    query = _raw_query(request.scope["query_string"])
+    return await predict_raw(request, request.scope["path_params"]["model"], query)
+
+
+SHORTCUTS: dict[Any, Handler] = {
+    predict: _straight_to_predict,
+    predict_raw: _straight_to_predict_raw,
+}
+
+
+@lru_cache(maxsize=16)
+def _raw_query(text: bytes) -> RawQuery:
+    try:
+        return RawQuery.model_validate(dict(QueryParams(text)))
+    except ValidationError as error:
+        faults = [{**fault, "loc": ("query", *fault["loc"])} for fault in error.errors()]
+        raise RequestValidationError(faults) from None
 
 
 def _is_json(body: bytes) -> bool:

@@ -1,6 +1,6 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from krylov_pls_service.api.schemas import Integer, Items, Notice, Reply, RequestBody, Text
 from krylov_pls_service.datasets.schemas import Data, SpectraBody
@@ -22,6 +22,18 @@ class PredictManyRequest(PredictRequest):
     """Spectra for several models."""
 
     models: Items[Text] = Field(min_length=1, max_length=100, description="Ids or aliases.")
+
+
+class RawQuery(BaseModel):
+    # A misspelt dtype must not leave the numbers to be read as another type.
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    dtype: Literal["float64", "float32"] = "float64"
+    confidence: Confidence = CONFIDENCE
+    n_variables: int | None = Field(
+        None, ge=1, le=2**31 - 1, description="Of each row. Another count than the model's fails."
+    )
+    signal_unit: Text | None = None
 
 
 class TransformRequest(SpectraBody):

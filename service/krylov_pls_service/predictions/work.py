@@ -15,7 +15,7 @@ from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.errors import InvalidError, ServiceError, TooLargeError
 from krylov_pls_service.plain import plain
-from krylov_pls_service.predictions.schemas import EvaluateRequest, Evaluation
+from krylov_pls_service.predictions.schemas import EvaluateRequest, Evaluation, RawQuery
 from krylov_pls_service.service import Service
 from krylov_pls_service.settings import Settings
 
@@ -97,22 +97,20 @@ def evaluate(service: Service, model: Loaded, request: EvaluateRequest) -> Evalu
     return Evaluation.model_validate(plain(found) | fields | {"model_id": model.id})
 
 
-def raw_spectra(
-    body: bytes, dtype: str, model: Loaded, n_variables: int | None, signal_unit: str | None
-) -> Spectra:
+def raw_spectra(body: bytes, model: Loaded, query: RawQuery) -> Spectra:
     """Little-endian rows, each of `n_variables` values or else of as many as the model takes."""
-    kind = np.dtype(dtype).newbyteorder("<")
-    width = n_variables or model.calibration.summary.n_variables
+    kind = np.dtype(query.dtype).newbyteorder("<")
+    width = query.n_variables or model.calibration.summary.n_variables
     if not body or len(body) % (width * kind.itemsize):
         raise InvalidError(
             "wrong_variable_count",
-            f"The body has {len(body):,} bytes, but a spectrum of {width:,} {dtype} values takes "
-            f"{width * kind.itemsize:,}. Send one or more whole spectra, and check dtype.",
+            f"The body has {len(body):,} bytes, but a spectrum of {width:,} {kind.name} values "
+            f"takes {width * kind.itemsize:,}. Send one or more whole spectra, and check dtype.",
             "body",
         )
     with np.errstate(invalid="ignore"):  # a signalling NaN, which Spectra then refuses
         x = np.frombuffer(body, kind).reshape(-1, width).astype(np.float64, copy=False)
-    return Spectra(x, signal_unit=signal_unit)
+    return Spectra(x, signal_unit=query.signal_unit)
 
 
 def _result_bytes(model: Loaded) -> int:
