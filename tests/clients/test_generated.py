@@ -56,7 +56,9 @@ def python(folder):
 def typescript(folder):
     require("node", "tsc")
     generate(folder, "typescript-fetch", "-o", "client")
-    options = ["--strict", "--skipLibCheck", "--target", "es2020", "--module", "commonjs"]
+    # Before TypeScript 4.9, the generator's own type guards have an implicit `any`.
+    options = ["--strict", "--noImplicitAny", "false", "--skipLibCheck"]
+    options += ["--target", "es2020", "--module", "node16"]
     run(folder, "tsc", *options, "example.ts", "files.ts")
     return lambda name: ["node", "-e", f"require('./{name}').main(...process.argv.slice(1))"]
 

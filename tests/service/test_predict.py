@@ -223,8 +223,9 @@ def test_bad_raw_numbers_are_refused(client, small, query, content, words):
     assert words in refused(response, 422)["detail"]
 
 
-def test_json_is_never_read_as_raw_numbers(client, small):
-    body = json.dumps({"x": [[1, 2, 3]]}).ljust(24)
+@pytest.mark.parametrize("document", [{"x": [[1, 2, 3]]}, [[1, 2, 3]], "a file's name"])
+def test_json_is_never_read_as_raw_numbers(client, small, document):
+    body = json.dumps(document).ljust(24)
     headers = {"Content-Type": "application/json"}
     refused(client.post(f"{small}/predict/raw", content=body, headers=headers), 415)
     refused(client.post(f"{small}/predict/raw", content=body), 415)  # as `curl -d` sends it

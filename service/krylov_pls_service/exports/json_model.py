@@ -1,15 +1,18 @@
 """The whole calibration as JSON: its record, with a name. Every number keeps all its digits."""
 
+from contextlib import suppress
 from typing import Any
 
 import orjson
 from pydantic import TypeAdapter, ValidationError
 
-from krylov_pls import Calibration
+from krylov_pls import Calibration, UnavailableError
+from krylov_pls.preprocessing.baseline import BASELINE, Baseline
 from krylov_pls.records import invalid
 from krylov_pls_service import limits
 from krylov_pls_service.api.schemas import Text
 from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.exports.parts import parts_of
 from krylov_pls_service.models.schemas import Summary
 from krylov_pls_service.plain import plain
 from krylov_pls_service.settings import Settings
@@ -29,12 +32,26 @@ def read(record: Any, settings: Settings) -> tuple[Calibration, str | None]:
     summary = calibration.summary
     limits.check_variables(settings, summary.n_variables, "summary.n_variables")
     limits.check_components(settings, summary.n_components, "summary.n_components")
+    _require_solvable(calibration)
+    model = Loaded("", calibration)
     try:
-        # What is stored must be fit to show, or one bad file would break the list of models.
+        # What is stored must be fit to show and to export again, or it would fail only then.
         Summary.model_validate(plain(summary))
-        if any(metrics.rmsecv is not None for metrics in summary.metrics):
-            views.validation(Loaded("", calibration))
+        for view in (views.validation, views.basis):
+            with suppress(UnavailableError):
+                view(model)
+        write(model, None)
         return calibration, _NAME.validate_python(record.get("name"))
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"])) or "name"
-        raise invalid(f"{where} is of the wrong kind", where) from None
+        raise invalid(f"{where} is not a usable value", where) from None
+    except orjson.JSONEncodeError:
+        raise invalid("it holds a whole number past 64 bits") from None
+
+
+def _require_solvable(calibration: Calibration) -> None:
+    """Outside its ranges, a baseline's system is singular for some spectra and not for others."""
+    for step in parts_of(calibration).steps:
+        if isinstance(step, Baseline):
+            for name, allowed in BASELINE.numbers.items():
+                allowed.require(getattr(step, name), f"pipeline.steps.{name}")

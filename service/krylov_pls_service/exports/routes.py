@@ -13,7 +13,9 @@ from krylov_pls_service.models.schemas import Model
 router = new_router("exports", "/v1/models")
 
 # Generated clients go by the first type, and so take and give every format as a file.
-_FILE: dict[str, Any] = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_FILE: dict[str, Any] = {
+    "application/octet-stream": {"schema": {"type": "string", "format": "binary"}}
+}
 _FILES: dict[str, Any] = _FILE | {"application/json": {}, "text/csv": {}}
 
 

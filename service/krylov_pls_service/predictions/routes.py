@@ -151,8 +151,8 @@ def _raw_query(text: bytes) -> RawQuery:
 
 
 def _is_json(body: bytes) -> bool:
-    """As the last byte of a number, "}" would put it above 1e36."""
-    return body.startswith(b"{") and body[-64:].rstrip().endswith(b"}") and body.isascii()
+    """Each of these last bytes would put a number above 1e17, or below 1e-17."""
+    return body[:1] + body[-64:].rstrip()[-1:] in (b"{}", b"[]", b'""') and body.isascii()
 
 
 def _reply(request: Request, answer: work.Answer) -> Response:
