@@ -179,3 +179,13 @@ def test_thousands_are_read_where_the_table_shows_them(cells):
 def test_commas_that_both_separate_and_mark_decimals_are_refused():
     refusal("ambiguous_number", "400,0,0,125\n401,0,0,130\n402,0,0,141\n403,0,0,152\n")
     refusal("ambiguous_number", "nm,abs\n400,0,125\n401,0,130\n402,0,141\n403,0,152\n")
+
+
+@pytest.mark.parametrize("form", ["{!r}", "{:.6f}", "{:.20E}", "{:.0f}", "{:+.3e}"])
+def test_numbers_are_rounded_exactly_as_float_rounds_them(form):
+    generator = np.random.default_rng(0)
+    values = generator.normal(size=(20, 100)) * 10.0 ** generator.integers(-30, 30, (20, 100))
+    cells = [list(map(form.format, row)) for row in values.tolist()]
+    rows = [["id", *MEAT.axis], *([f"s{at}", *row] for at, row in enumerate(cells))]
+    samples = read(table(rows), layout="rows").samples
+    assert samples.x.tolist() == [list(map(float, row)) for row in cells]

@@ -2,8 +2,10 @@
 
 from array import array
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
+import orjson
 
 from krylov_pls.arrays import Matrix, Vector
 from krylov_pls_service.readers.tables.numbers import Notation
@@ -63,14 +65,13 @@ class Values:
 
     def _quickly(self) -> Vector | None:
         """The block, if Python's float reads each cell just as the notation would."""
-        cells, decimal = self._cells, self._notation.decimal
-        text = "\0".join(cells)
+        text, decimal = "\0".join(self._cells), self._notation.decimal
         if "_" in text or ("." in text and "." not in decimal):
             return None
-        if "," in decimal and "," in text:
-            cells = text.replace(",", ".").split("\0")
+        if "," in text and "," not in decimal:
+            return None
         try:
-            block = np.fromiter(map(float, cells), np.float64, len(cells))
+            block = _floats(text.replace(",", "."))
         except ValueError:
             return None
         return block if len(block) == len(self._cells) and np.isfinite(block).all() else None
@@ -86,3 +87,12 @@ class Values:
             if value != value and not self._gaps:
                 raise self.missing(first + row, self._columns[column])
         return block
+
+
+def _floats(text: str) -> Vector:
+    """The numbers between NULs. JSON's parser is faster than float, but refuses "+1" and ".5"."""
+    data = text.encode()
+    if not data.translate(None, b"0123456789.-+eE \n\0"):
+        with suppress(orjson.JSONDecodeError):
+            return np.array(orjson.loads(b"[%b]" % data.replace(b"\0", b",")), np.float64)
+    return np.fromiter(map(float, text.split("\0")), np.float64)
