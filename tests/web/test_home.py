@@ -2,10 +2,11 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from harness.api import as_data, model_state, ok, refused, start_fit, train
+from harness.api import model_state, ok, refused, start_fit, train
 from harness.shared import TECATOR, dataset
 
 pytestmark = pytest.mark.xdist_group("home")
@@ -121,8 +122,11 @@ def test_reading_again_with_a_hint_replaces_the_first_reading(server, client, vi
 def test_a_bar_follows_a_running_fit_until_it_is_cancelled(server, client, visit):
     page = visit(server)
     page.evaluate("window.sameLoad = true")
-    search = {"method": "auto", "validation": {"scheme": "leave_one_out"}, "target_names": ["fat"]}
-    model = start_fit(client, data=as_data(dataset("tecator")), **search)
+    # Thousands of small fits: the bar moves at once, and the end is minutes away.
+    x = np.random.default_rng(0).normal(size=(700, 10))
+    data = {"x": x.tolist(), "y": np.sin(x).sum(axis=1).tolist()}
+    search = {"method": "kernel_pls", "validation": {"scheme": "leave_one_out"}}
+    model = start_fit(client, data=data, **search)
     try:
         row = page.locator(f"#row-{model}")
         bar, cancel = row.get_by_role("progressbar"), row.get_by_role("button", name="Cancel")
