@@ -122,7 +122,7 @@ def test_reading_again_with_a_hint_replaces_the_first_reading(server, client, vi
 def test_a_bar_follows_a_running_fit_until_it_is_cancelled(server, client, visit):
     page = visit(server)
     page.evaluate("window.sameLoad = true")
-    # Thousands of small fits: the bar moves at once, and the end is minutes away.
+    # Thousands of small fits: the bar moves at once, and the end is far off.
     x = np.random.default_rng(0).normal(size=(700, 10))
     data = {"x": x.tolist(), "y": np.sin(x).sum(axis=1).tolist()}
     search = {"method": "kernel_pls", "validation": {"scheme": "leave_one_out"}}
