@@ -1,10 +1,11 @@
-"""The long forms of the production drills. Name the ones to run; all of them take 40 minutes.
+"""The long forms of the production drills. Name the ones to run.
 
 .venv/bin/python benchmarks/production.py kills-sqlite cluster
 """
 
 import argparse
 import tempfile
+import time
 from pathlib import Path
 
 from harness.drills import cluster as clusters
@@ -15,44 +16,56 @@ from harness.postgres import Postgres
 from harness.server import Server
 
 
-def kills_postgres(folder):
+def kills_postgres(folder, options):
     with Postgres() as postgres:
         place = {"data_dir": folder / "data", "database_url": postgres.new_database()}
-        return random_kills(place, 200, seed=1)
+        return random_kills(place, options.kills, seed=1)
 
 
-def cluster(folder):
+def cluster(folder, _):
     with clusters.cluster(folder) as running:
         spread = clusters.spread_of_changes(running.apis, 50)
         return spread | clusters.takeover(running.apis, running.workers)
 
 
-def outage(folder):
+def outage(folder, _):
     with clusters.cluster(folder) as running:
         return clusters.outage(running.postgres, running.apis, running.workers)
 
 
-def backup(folder):
+def backup(folder, _):
     with Server(folder / "data") as server:
         return backup_under_load(server, 200)
 
 
 DRILLS = {
-    "kills-sqlite": lambda folder: random_kills({"data_dir": folder / "data"}, 200),
+    "kills-sqlite": lambda folder, options: random_kills(
+        {"data_dir": folder / "data"}, options.kills
+    ),
     "kills-postgres": kills_postgres,
     "cluster": cluster,
     "outage": outage,
-    "soak": lambda folder: soak({"data_dir": folder / "data"}, 600),
-    "limits": lambda folder: past_the_limits({"data_dir": folder / "data"}),
-    "full-disk": full_disk,
+    "soak": lambda folder, options: soak({"data_dir": folder / "data"}, options.seconds),
+    "limits": lambda folder, _: past_the_limits({"data_dir": folder / "data"}),
+    "full-disk": lambda folder, _: full_disk(folder),
     "backup": backup,
 }
 
-if __name__ == "__main__":
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("drills", nargs="+", choices=DRILLS)
-    for name in parser.parse_args().drills:
+    parser.add_argument("--kills", type=int, default=200, help="on each database; default 200")
+    parser.add_argument("--seconds", type=float, default=600, help="of the soak; default 600")
+    options = parser.parse_args()
+    for name in options.drills:
         print(name, flush=True)
+        began = time.monotonic()
         with tempfile.TemporaryDirectory() as scratch:
-            for figure, value in DRILLS[name](Path(scratch)).items():
-                print(f"  {figure}: {value}", flush=True)
+            for figure, value in DRILLS[name](Path(scratch), options).items():
+                print(f"  {figure}: {value}")
+        print(f"  the drill took (s): {time.monotonic() - began:.0f}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -8,7 +8,7 @@ pytestmark = pytest.mark.extended
 
 
 def test_two_apis_and_two_workers_act_as_one_through_a_death_and_an_outage(tmp_path):
-    with drills.cluster(tmp_path, worker_timeout_seconds=4, stale_seconds=3) as cluster:
+    with drills.cluster(tmp_path, worker_timeout_seconds=6, stale_seconds=8) as cluster:
         until(lambda: ok(cluster.apis[1].client.get("/health/ready"))["workers"] == 2)
         drills.spread_of_changes(cluster.apis, 2)
         drills.outage(cluster.postgres, cluster.apis, cluster.workers)

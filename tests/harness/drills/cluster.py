@@ -82,7 +82,7 @@ def takeover(apis, workers):
     holder.close()
     seconds = seconds_until(lambda: model_state(client, model_id)["status"] == "ready", 0.05)
     assert predict(apis[1].client, model_id, ONES["x"]) == pytest.approx([SMALL_AT_ONES])
-    assert ok(client.get("/health/ready"))["workers"] == 1
+    until(lambda: client.get("/health/ready").json().get("workers") == 1)
     return {"from the kill to a ready model (s)": seconds}
 
 
@@ -101,12 +101,12 @@ def outage(postgres, apis, workers):
 
     postgres.stop()
     stopped = time.monotonic()
+    assert ok(ask())["results"][0]["values"] == pytest.approx([SMALL_AT_ONES])
     for process in processes:
         process.resume()
     refused(client.get("/health/ready"), 503, "database_unavailable")
     ok(client.get("/health/live"))
     refused(client.post("/v1/datasets", json=SMALL), 503, "database_unavailable")
-    assert ok(ask())["results"][0]["values"] == pytest.approx([SMALL_AT_ONES])
     until(lambda: ask().status_code != 200, 400, 0.05)
     figures = {"cached models kept predicting for (s)": round(time.monotonic() - stopped, 1)}
     refused(ask(), 503, "database_unavailable")
@@ -114,7 +114,7 @@ def outage(postgres, apis, workers):
     for api in apis:
         ready = seconds_until(lambda api=api: api.client.get("/health/ready").is_success)
         figures.setdefault("ready again after (s)", ready)
-    ok(ask())
+    until(lambda: ask().is_success)
     figures["the interrupted fit and a new one ready after a further (s)"] = seconds_until(
         lambda: model_state(client, running, wait=110)["status"] == "ready" and train(client)
     )

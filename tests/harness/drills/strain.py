@@ -54,6 +54,7 @@ def soak(place, seconds):
         askers = [lambda: ask(1, 0.005)] * 2 + [lambda: ask(len(spectra), 0.2)]
         with repeating(*askers, fit, lambda: fit(method="auto"), probe):
             time.sleep(seconds)
+            until(lambda: len(memory) >= 5)
         assert "Traceback" not in server.log
     fifths = [np.median(part, axis=0).round(1) for part in np.array_split(np.array(memory), 5)]
     return {
@@ -69,7 +70,7 @@ def soak(place, seconds):
     }
 
 
-def past_the_limits(place):
+def past_the_limits(place, max_waiting_fits=1000):
     """Seconds to refuse input past each default limit, with 384 MiB of address space to spare."""
     part = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n1,2\r\n'
     form = {"Content-Type": "multipart/form-data; boundary=b"}
@@ -92,12 +93,12 @@ def past_the_limits(place):
         "waiting fits": ("models", json.dumps({"data": SMALL}), {}, 429),
     }
     figures = {}
-    with Server(**place, workers=0) as server:
+    with Server(**place, workers=0, max_waiting_fits=max_waiting_fits) as server:
         dataset_id = store(server.client, SMALL)
         api = psutil.Process(server.process.pid)
         api.rlimit(psutil.RLIMIT_AS, (api.memory_info().vms + 384 * MIB,) * 2)
         for name, (path, body, headers, status) in cases.items():
-            for _ in range(1000 if name == "waiting fits" else 0):
+            for _ in range(max_waiting_fits if name == "waiting fits" else 0):
                 ok(server.client.post("/v1/models", json={"dataset_id": dataset_id}), 202)
             address = ("127.0.0.1", server.client.base_url.port)
             with closing(http.client.HTTPConnection(*address, timeout=60)) as connection:
@@ -105,9 +106,8 @@ def past_the_limits(place):
                 connection.request("POST", f"/v1/{path}", body, headers)
                 problem = json.load(connection.getresponse())
                 figures[f"{name} (s)"] = round(time.perf_counter() - began, 3)
-            assert (problem["status"], problem["code"] != "out_of_memory") == (status, True), (
-                problem
-            )
+            assert problem["status"] == status, problem
+            assert problem["code"] != "out_of_memory", problem
         ok(server.client.get("/health/ready"))
     return figures
 
