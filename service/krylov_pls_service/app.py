@@ -21,6 +21,7 @@ from krylov_pls_service.health import routes as health
 from krylov_pls_service.keys import routes as keys
 from krylov_pls_service.models import routes as models
 from krylov_pls_service.predictions import routes as predictions
+from krylov_pls_service.predictions import shortcuts
 from krylov_pls_service.reconstructions import routes as reconstructions
 from krylov_pls_service.service import Service
 from krylov_pls_service.views import routes as views
@@ -51,7 +52,7 @@ def create_app(service: Service) -> ASGIApp:
     # FastAPI catches these two itself. Every other error reaches the gate.
     app.add_exception_handler(RequestValidationError, _as_problem)
     app.add_exception_handler(HTTPException, _as_problem)
-    return Shortcuts(app, service, predictions.SHORTCUTS)
+    return Shortcuts(app, service, shortcuts.HANDLERS)
 
 
 @cache

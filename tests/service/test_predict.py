@@ -155,6 +155,8 @@ def test_spectra_that_the_model_cannot_take_are_refused(client):
         ('{"x": []}', "x"),
         ("", "x"),
         ('{"x": [[1, 2, 3]]', "body"),
+        ('{"x": [[1, 2, 3]]}}', "body"),
+        ('{"x": [[1, 2, 3,]]}', "body"),
         ("[[1, 2, 3]]", "body"),
         ('{"x": [[1, 2, 3]], "confidence": 95}', "confidence"),
         ('{"x": [[1, 2, 3]], "sample_ids": ["a", "b"]}', "sample_ids"),
@@ -174,11 +176,22 @@ def test_a_bad_body_is_refused_with_its_place(client, small, route, body, locati
 NUMBERS = st.floats(-1e6, 1e6).map(repr) | st.integers(-(10**21), 10**21).map(str)
 VALUES = st.one_of(*[NUMBERS] * 6, st.sampled_from(["null", "true", '"2"', "NaN", "[1]", "1E+2"]))
 SPECTRA = st.lists(VALUES, min_size=3, max_size=3) | st.lists(NUMBERS, min_size=2, max_size=4)
-FIELDS = ["", ',"confidence":0.5', ',"sample_ids":["]]"]', ',"x":[[1,2,3]]', ',"no":1', "}", " "]
+FIELDS = [
+    "",
+    "",
+    "]",
+    ',"confidence":0.5',
+    ',"sample_ids":["]]"]',
+    ',"x":[[1,2,3]]',
+    ',"no":1',
+    "}",
+    " ",
+]
+TABLES = SPECTRA.map(lambda row: [row]) | st.lists(SPECTRA, max_size=3)
 
 
-@given(st.lists(SPECTRA, max_size=3), st.sampled_from(FIELDS), st.sampled_from(["", " ", "\n\t"]))
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@given(TABLES, st.sampled_from(FIELDS), st.sampled_from(["", " ", "\n\t"]))
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
 def test_the_fast_path_answers_as_pydantic_does(client, small_model, rows, more, space):
     x = f",{space}".join(f"[{space}{','.join(row)}]" for row in rows)
     # No fast path knows "x" when it is spelt with an escape.

@@ -20,7 +20,7 @@ from krylov_pls_service.service import Service
 from krylov_pls_service.settings import Settings
 
 # Work within all three takes about a millisecond, which is less than a thread would save.
-_QUICK_SAMPLES, _QUICK_VALUES, _QUICK_MODEL_BYTES = 64, 1 << 14, 16 << 20
+_QUICK_SAMPLES, QUICK_VALUES, _QUICK_MODEL_BYTES = 64, 1 << 14, 16 << 20
 _NUMBER_BYTES, _RESULT_BYTES = 22, 140  # as text
 _LEAST_REPLY_LIMIT = 16 << 20
 
@@ -31,12 +31,12 @@ class Answer(NamedTuple):
     prediction: Prediction
 
 
-def is_quick(model: Loaded, n_samples: int, n_variables: int) -> bool:
+def is_quick(model: Loaded, spectra: Spectra) -> bool:
     """Whether predicting is too little work to be worth leaving the event loop for."""
-    calibration = model.calibration
+    calibration, (n_samples, n_variables) = model.calibration, spectra.x.shape
     return (
         n_samples <= _QUICK_SAMPLES
-        and n_samples * max(n_variables, calibration.summary.n_variables) <= _QUICK_VALUES
+        and n_samples * max(n_variables, calibration.summary.n_variables) <= QUICK_VALUES
         and calibration.nbytes <= _QUICK_MODEL_BYTES
     )
 
@@ -97,7 +97,7 @@ def evaluate(service: Service, model: Loaded, request: EvaluateRequest) -> Evalu
     return Evaluation.model_validate(plain(found) | fields | {"model_id": model.id})
 
 
-def raw_spectra(body: bytes, model: Loaded, query: RawQuery) -> Spectra:
+def raw_spectra(body: bytes, query: RawQuery, model: Loaded) -> Spectra:
     """Little-endian rows, each of `n_variables` values or else of as many as the model takes."""
     kind = np.dtype(query.dtype).newbyteorder("<")
     width = query.n_variables or model.calibration.summary.n_variables

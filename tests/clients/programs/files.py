@@ -9,5 +9,5 @@ url, key, model, raw, table = sys.argv[1:]
 api = pls.ApiClient(pls.Configuration(host=url, access_token=key))
 exports, predictions = pls.ExportsApi(api), pls.PredictionsApi(api)
 copy = exports.import_model(exports.export_model(model)).id
-print(predictions.predict_raw(copy, Path(raw).read_bytes()).results[0].values[0])
+print(predictions.predict_binary(copy, Path(raw).read_bytes()).results[0].values[0])
 print(predictions.predict_upload(copy, [table]).results[0].values[0])

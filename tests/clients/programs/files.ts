@@ -8,6 +8,6 @@ export async function main(basePath: string, accessToken: string, original: stri
   const api = new pls.Configuration({ basePath, accessToken });
   const files = new pls.ExportsApi(api), predictions = new pls.PredictionsApi(api);
   const model = (await files.importModel({ body: await files.exportModel({ model: original }) })).id;
-  console.log((await predictions.predictRaw({ model, body: raw })).results[0].values[0]);
+  console.log((await predictions.predictBinary({ model, body: raw })).results[0].values[0]);
   console.log((await predictions.predictUpload({ model, file: [table] })).results[0].values[0]);
 }
