@@ -4,7 +4,6 @@ It goes to a temporary file and is measured there, so a body past the limit neve
 """
 
 import tempfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO
@@ -12,6 +11,7 @@ from typing import IO
 from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive
+from zlib_ng import zlib_ng as zlib  # the standard one takes over a second to reach the limit
 
 from krylov_pls_service import limits
 from krylov_pls_service.errors import InvalidError, UnsupportedMediaError

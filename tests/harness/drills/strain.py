@@ -102,10 +102,11 @@ def past_the_limits(place, max_waiting_fits=1000):
                 ok(server.client.post("/v1/models", json={"dataset_id": dataset_id}), 202)
             address = ("127.0.0.1", server.client.base_url.port)
             with closing(http.client.HTTPConnection(*address, timeout=60)) as connection:
-                began = time.perf_counter()
+                began, used = time.perf_counter(), sum(api.cpu_times()[:2])
                 connection.request("POST", f"/v1/{path}", body, headers)
                 problem = json.load(connection.getresponse())
-                figures[f"{name} (s)"] = round(time.perf_counter() - began, 3)
+                spent = time.perf_counter() - began, sum(api.cpu_times()[:2]) - used
+                figures[name] = "{:.3f} s, with {:.2f} s of the API's CPU time".format(*spent)
             assert problem["status"] == status, problem
             assert problem["code"] != "out_of_memory", problem
         ok(server.client.get("/health/ready"))
