@@ -6,7 +6,7 @@ It goes to a temporary file and is measured there, so a body past the limit neve
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import IO
+from typing import IO, cast
 
 from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
@@ -19,6 +19,7 @@ from krylov_pls_service.settings import Settings
 
 _PIECE_BYTES = 1 << 20
 _GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
+_ZlibError = cast(type[Exception], zlib.error)  # its stub declares an instance
 
 
 class MeasuredBody:
@@ -89,8 +90,8 @@ def _inflated(file: IO[bytes]) -> Iterator[bytes]:
                 data = inflater.unused_data or inflater.unconsumed_tail
         yield inflater.flush()
         if not inflater.eof:
-            raise zlib.error("it is cut short")
-    except zlib.error as error:
+            raise _ZlibError("it is cut short")
+    except _ZlibError as error:
         raise InvalidError(
             "invalid_encoding",
             f"The body is not compressed as Content-Encoding says: {error}.",
