@@ -6,6 +6,7 @@ import numpy as np
 
 from krylov_pls import Components
 from krylov_pls.arrays import Matrix, Vector
+from krylov_pls.diagnostics.importance import Importance
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import thinning
 from krylov_pls_service.web.plots.chart import (
@@ -35,10 +36,8 @@ def variable_charts(subject: Subject) -> Iterator[Chart]:
         if found:
             errors = importance.standard_errors if importance else None
             yield _coefficients(subject, i, found.coefficients[:, i], errors)
-        if importance and importance.vip is not None:
-            yield _vip(subject, i, importance.vip[:, i])
-        elif importance:
-            yield _selectivity(subject, i, importance.selectivity_ratio[:, i])
+        if importance:
+            yield _importance(subject, i, importance)
     yield from _effects(subject)
 
 
@@ -67,28 +66,21 @@ def _coefficients(subject: Subject, i: int, values: Vector, errors: Matrix | Non
     )
 
 
-def _vip(subject: Subject, i: int, values: Vector) -> Chart:
+def _importance(subject: Subject, i: int, found: Importance) -> Chart:
+    if found.vip is not None:
+        label, values, rules = "VIP", found.vip[:, i], [_ZERO, Rule("y", 1, label="VIP = 1")]
+        caption = "Importance in projection. Above 1, a variable counts for more than the average."
+    else:
+        label, values, rules = "Selectivity ratio", found.selectivity_ratio[:, i], [_ZERO]
+        caption = "The part of each variable's variance that follows the prediction, over the rest."
     return Chart(
         f"importance-{i}",
         subject.titled("Variable importance", i),
-        "Variable importance in projection. Above 1, a variable counts for more than the average.",
+        caption,
         subject.along.scale,
-        Scale("VIP"),
+        Scale(label),
         [subject.along.profile(values)],
-        [_ZERO, Rule("y", 1, label="VIP = 1")],
-        _largest(subject, values),
-    )
-
-
-def _selectivity(subject: Subject, i: int, values: Vector) -> Chart:
-    return Chart(
-        f"importance-{i}",
-        subject.titled("Variable importance", i),
-        "The part of each variable's variance that follows the prediction, over the rest.",
-        subject.along.scale,
-        Scale("Selectivity ratio"),
-        [subject.along.profile(values)],
-        [_ZERO],
+        rules,
         _largest(subject, values),
     )
 
