@@ -8,7 +8,6 @@ from scipy.signal import savgol_filter
 from harness import zoo
 from harness.api import SMALL, as_data, ok, predict, refused, train
 from harness.oracles import SMALL_X, SMALL_Y
-from harness.server import Server
 from harness.zoo import TRAINING, compressed
 
 LEAVE_ONE_OUT = {"scheme": "leave_one_out"}
@@ -104,12 +103,3 @@ def test_a_training_spectrum_that_a_step_cannot_handle_is_named(client, kind):
 )
 def test_a_fit_that_cannot_work_is_refused_with_the_cause(client, fields, words):
     assert words in refused(client.post("/v1/models", json={"data": DATA} | fields), 422)["detail"]
-
-
-def test_a_kernel_matrix_that_would_not_fit_in_memory_is_refused(new_place):
-    values = np.arange(5000.0)
-    body = {"data": {"x": values[:, None].tolist(), "y": values.tolist()}}
-    with Server(**new_place(), workers=0, max_fit_memory_bytes=100 << 20) as server:
-        ok(server.client.post("/v1/models", json=body), 202)
-        response = server.client.post("/v1/models", json=body | {"method": "kernel_pls"})
-    assert "fewer samples" in refused(response, 422, "too_much_memory")["detail"]

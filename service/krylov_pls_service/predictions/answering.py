@@ -36,7 +36,7 @@ async def answer(
             lambda: reply(request, work.predict(service, loaded, spectra, confidence))
         )
     # Requests that arrived together take each stage in turn, while its code and the model are
-    # in the processor's cache. Under load that saves a tenth to a quarter of the time.
+    # in the processor's cache, which under load saves more than the two pauses cost.
     await asyncio.sleep(0)
     found = work.predict(service, loaded, spectra, confidence)
     await asyncio.sleep(0)
