@@ -10,7 +10,7 @@ from pathlib import Path
 
 import orjson
 
-from harness.api import ok
+from harness.api import model_state, ok
 from harness.server import Server
 from harness.timing import machine, random_walks
 
@@ -41,9 +41,10 @@ def peaks(server, n, p):
     for name, recipe in RECIPES.items():
         for process in processes:
             Path(f"/proc/{process.pid}/clear_refs").write_text("5")  # forget the last peak
-        request = {"dataset_id": dataset_id, **recipe}
-        reply = server.client.post("/v1/models?wait=300", json=request, timeout=400)
-        assert ok(reply, 201)["status"] == "ready", reply.text
+        model = ok(server.client.post("/v1/models", json={"dataset_id": dataset_id, **recipe}), 202)
+        while "finished_at" not in model:
+            model = model_state(server.client, model["id"], wait=60)
+        assert model["status"] == "ready", model
         print(f"  {name}: {(memory(processes, 'VmHWM') - idle) / x.nbytes:.2f} x", flush=True)
 
 

@@ -17,7 +17,7 @@ def backup_under_load(server, n_models):
         ok(client.delete(f"/v1/datasets/{model['dataset_id']}"), 204)
 
     with repeating(trainers.step, churn):
-        until(lambda: len(trainers.models) >= n_models, 300)
+        until(lambda: len(trainers.models) >= n_models, 300 + 10 * n_models)
         acknowledged, began = dict(trainers.models), time.monotonic()
         done = run_command("backup", folder / "backup.tar", data_dir=server.data_dir)
         seconds = time.monotonic() - began
