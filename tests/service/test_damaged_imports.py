@@ -10,7 +10,7 @@ from harness import zoo
 from harness.api import as_data, ok, refused
 from harness.zoo import AWKWARD, TEST, compressed
 
-STRANGE = [None, True, "", "x", [], {}, [[]], 0, -1, 1, 2.5, 10**9, 10**30, 1e-320, 1e307, -1e307]
+STRANGE = [None, True, "", "x", [], {}, [[]], 0, -1, 1, 2.5, 10**9, 10**30, 1e-320, 1e199, -1e307]
 GETS = ["", "/coefficients", "/coefficients?n_components=1", "/basis", "/components", "/validation"]
 GETS += ["/samples", "/importance", "/effects", *(f"/export?format={f}" for f in ("csv", "onnx"))]
 X = AWKWARD[-4:]
@@ -87,7 +87,8 @@ def test_one_changed_part_never_causes_a_server_error(client, name):
     [
         ("pls", ("model", "coefficients", 0, 0), float("nan")),
         ("pls", ("model", "coefficients", 0), ...),
-        ("pls", ("model", "latent", "krylov", "basis", "weights", 0, 0), 1e307),
+        ("pls", ("model", "latent", "krylov", "basis", "weights", 0, 0), 1e199),
+        ("pls", ("validation", "t2", 0), 1e307),
         ("pls", ("validation", "folds"), 10**30),
         ("pls", ("name",), 7),
         ("snv", ("pipeline", "steps", 0, "tag"), "os.system"),

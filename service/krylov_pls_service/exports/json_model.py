@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import orjson
 from pydantic import TypeAdapter, ValidationError
 
@@ -32,21 +33,30 @@ def read(record: Any, settings: Settings) -> tuple[Calibration, str | None]:
     summary = calibration.summary
     limits.check_variables(settings, summary.n_variables, "summary.n_variables")
     limits.check_components(settings, summary.n_components, "summary.n_components")
+    _require_moderate(calibration.to_record(), "")
     _require_solvable(calibration)
     model = Loaded("", calibration)
     try:
-        # What is stored must be fit to show and to export again, or it would fail only then.
+        # What is stored must be fit to show, or it would fail only then.
         Summary.model_validate(plain(summary))
         for view in (views.validation, views.basis):
             with suppress(UnavailableError):
                 view(model)
-        write(model, None)
         return calibration, _NAME.validate_python(record.get("name"))
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"])) or "name"
         raise invalid(f"{where} is not a usable value", where) from None
-    except orjson.JSONEncodeError:
-        raise invalid("it holds a whole number past 64 bits") from None
+
+
+def _require_moderate(part: Any, at: str) -> None:
+    """No fit gives a larger number, and one could not be plotted or written as JSON again."""
+    if isinstance(part, dict | list):
+        for key, item in part.items() if isinstance(part, dict) else enumerate(part):
+            _require_moderate(item, f"{at}.{key}".lstrip(".")[:200])
+    elif isinstance(part, int | float | np.ndarray):
+        size = np.abs(part).max(initial=0) if isinstance(part, np.ndarray) else abs(part)
+        if size > (2**63 - 1 if isinstance(part, int) else 1e200):
+            raise invalid(f"{at} is too large a number", at)
 
 
 def _require_solvable(calibration: Calibration) -> None:
