@@ -16,16 +16,14 @@ Rows: TypeAlias = Any
 
 EPSILON = float(np.finfo(np.float64).eps)
 
-_BLOCK_VALUES = 1 << 18
-
 
 def is_sparse(x: Rows) -> bool:
     return not isinstance(x, np.ndarray) and bool(sparse.issparse(x))
 
 
-def row_blocks(n_rows: int, n_columns: int) -> Iterator[slice]:
-    """Cut rows into blocks of about 2 MB, so that a temporary is never the size of X."""
-    step = max(1, _BLOCK_VALUES // max(1, n_columns))
+def row_blocks(n_rows: int, n_columns: int, values: int = 1 << 18) -> Iterator[slice]:
+    """Cut rows into blocks of about 2 MB by default, so that a temporary is never the size of X."""
+    step = max(1, values // max(1, n_columns))
     return (slice(start, start + step) for start in range(0, n_rows, step))
 
 

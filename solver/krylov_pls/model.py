@@ -12,6 +12,8 @@ from krylov_pls.components import Components
 from krylov_pls.reconstruction.fit import KrylovFit
 from krylov_pls.records import Tagged
 
+_IN_CACHE = 1 << 15  # values; a block of spectra that is read three times should stay in L2
+
 
 class Features(Tagged, ABC):
     """A nonlinear map of the spectra, on which a method is linear."""
@@ -51,18 +53,22 @@ class Projection:
     def _inverses(self) -> tuple[Vector | None, Vector]:
         return None if (self.scale == 1).all() else 1 / self.scale, ratio(1, self.variances)
 
+    @cached_property
+    def _loading_rows(self) -> Matrix:
+        return np.ascontiguousarray(self.loadings.T)
+
     def distances(self, x: Rows) -> tuple[Vector, Vector]:
         """T², the distance inside the space, and Q, the squared distance from it."""
         factor, precisions = self._inverses
         if is_sparse(x):
             return self._sparse_distances(x, precisions)
         t2, q = np.empty(len(x)), np.empty(len(x))
-        for rows in row_blocks(*x.shape):
+        for rows in row_blocks(*x.shape, _IN_CACHE):
             z = x[rows] - self.mean
             if factor is not None:
                 z *= factor
             scores = z @ self.rotations
-            z -= scores @ self.loadings.T
+            z -= scores @ self._loading_rows
             t2[rows], q[rows] = (scores * scores) @ precisions, row_squares(z)
         return t2, q
 

@@ -10,7 +10,7 @@ from krylov_pls.basis.operator import Standardized
 from krylov_pls.basis.problem import rounding, scaling, standardize
 from krylov_pls.recipe import Recipe
 
-_BATCH_VALUES = 1 << 20  # of the bases held at once, unless a quarter of X is more
+_BATCH_VALUES = 1 << 20  # of the bases held at once, unless a sixth of X is more
 
 
 def suits(recipe: Recipe, n_targets: int) -> bool:
@@ -38,7 +38,7 @@ class Batches:
         plain = weights is None and not self._scale and not is_sparse(x.x)
         if rotate and plain and p > n and count * order > 2 * n:
             x = Standardized(triangle_of(x.dense().T).T, x.noise)
-        held = max(_BATCH_VALUES, x.x.size // 4)
+        held = max(_BATCH_VALUES, x.x.size // 6)
         size = max(1, held // (max(order, 1) * (n + 2 * x.shape[1])))
         for folds in np.array_split(np.arange(count), -(-count // size)):
             train, factors, noise = self._train[folds], None, np.asarray(x.noise)
@@ -56,4 +56,5 @@ class Batches:
         for bases in self.bases(order, rotate=True):
             rows, values = bases.held_out()
             predicted[rows], reached = values, max(reached, int(bases.orders.max()))
+            del bases  # before the next batch is made
         return predicted, reached

@@ -60,7 +60,9 @@ class CrossValidator:
         tally = Tally(range(highest + 1), y, self._classes)
         predicted, distances = np.empty(y.shape), np.full((2, len(y)), np.nan)
         lowest, mean, squares = order, np.zeros(()), np.zeros(())
-        for done, (_, rows, x, path) in enumerate(self._paths([recipe], highest), 1):
+        done = 0  # enumerate would keep the last fold alive while the next is fitted
+        for _, rows, x, path in self._paths([recipe], highest):
+            done += 1  # noqa: SIM113
             _count(tally, rows, x, path)
             lowest = min(lowest, path.order)
             model = path.model(min(order, path.order))
@@ -72,6 +74,7 @@ class CrossValidator:
                 step = model.coefficients - mean
                 mean = mean + step / done
                 squares = squares + step * (model.coefficients - mean)
+            del x, path, model
             progress(done / self._count)
         t2, q = (None, None) if np.isnan(distances).any() else distances
         return OutOfFold(tally, predicted, t2, q, squares * (1 - 1 / self._count), lowest)
@@ -110,6 +113,7 @@ class CrossValidator:
                 of_x = scaling(x, recipe.center, recipe.scale, train)
                 of_y = scaling(y, recipe.center, False, train)
                 yield 0, rows, x[rows], score_path(bases.basis(fold), of_x, of_y)
+            del bases
 
 
 def _count(tally: Tally, rows: Indices, x: Rows, path: Path) -> None:
