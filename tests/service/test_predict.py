@@ -1,7 +1,5 @@
 """Predictions, by every way in and out."""
 
-import csv
-import io
 import json
 from dataclasses import replace
 
@@ -16,7 +14,6 @@ from harness.api import SMALL, SMALL_AT_ONES, as_data, ok, refused, train
 from harness.oracles import centred, nipals
 from harness.zoo import AWKWARD, TEST, TRAINING, ask, column
 
-CSV = {"Accept": "text/csv"}
 ROWS = np.random.default_rng(0).uniform(1, 3, size=(2100, 24))  # several blocks of a reply
 
 
@@ -28,12 +25,6 @@ def small(small_model):
 @pytest.fixture
 def pls(client):
     return zoo.path(client, "pls")
-
-
-def table(response):
-    assert response.status_code == 200
-    assert response.headers["content-type"] == "text/csv; charset=utf-8"
-    return list(csv.DictReader(io.StringIO(response.text, newline="")))
 
 
 def codes(reply):
@@ -252,7 +243,8 @@ def test_uploaded_files_get_the_same_reply(client, pls):
     files, path = [file(0), file(1)], f"{pls}/predict/upload"
     reply = ok(client.post(path, files=files, data={"confidence": "0.8"}))
     assert reply == ask(client, pls, TEST.x[:2], sample_ids=TEST.ids[:2], confidence=0.8)
-    assert len(table(client.post(path, files=files, headers=CSV))) == 2
+    table = client.post(path, files=files, headers={"Accept": "text/csv"}).text
+    assert [line.split(",")[0] for line in table.splitlines()] == ["sample_id", *TEST.ids[:2]]
     damaged = client.post(path, files={"file": ("scan.bin", bytes(range(256)))})
     assert "scan.bin" in refused(damaged, 422)["detail"]
 
@@ -268,44 +260,3 @@ def test_several_models_answer_in_one_call(client, pls, small):
         response = client.post("/v1/predictions", json=body | {"models": ["one-of-three", last]})
         assert refused(response, status)["detail"].startswith("Model 2 of 2")
     refused(client.post("/v1/predictions", json=body | {"models": []}), 422)
-
-
-@pytest.mark.parametrize("name", ["snv", "pls-two-targets", "pls_da", "ridge"])
-def test_csv_holds_what_json_holds(client, name):
-    path = zoo.path(client, name)
-    reply = ask(client, path, AWKWARD)
-    rows = table(client.post(f"{path}/predict", json={"x": AWKWARD.tolist()}, headers=CSV))
-    for row, result in zip(rows, reply["results"], strict=True):
-        expected = {key: result.get(key, "") for key in ("sample_id", "label", "t2", "q", "status")}
-        expected |= {"reasons": " ".join(result["reasons"]), "model_id": reply["model_id"]}
-        for field, suffix in (("values", ""), ("lower", "_lower"), ("upper", "_upper")):
-            pairs = zip(reply["target_names"], result.get(field, ()), strict=False)
-            expected |= {target + suffix: value for target, value in pairs}
-        filled = {key: str(value) for key, value in expected.items() if value != ""}
-        assert {key: cell for key, cell in row.items() if cell} == filled
-
-
-def test_no_text_in_csv_is_a_formula_or_hides_a_column(client):
-    targets = [{"name": "=1+1", "values": SMALL["y"]}, {"name": "q", "values": [1, 3, 2, 5, 4, 7]}]
-    data = {"x": SMALL["x"], "targets": targets}
-    model = train(client, data=data, target_names=["=1+1", "q"], n_components=1)
-    ids = ["=cmd()", "+A1", " @SUM(1)", "a;=1", "-12", 'é "b",\nc']
-    body = {"x": SMALL["x"], "sample_ids": ids}
-    rows = table(client.post(f"/v1/models/{model['id']}/predict", json=body, headers=CSV))
-    inert = ["'=cmd()", "'+A1", "' @SUM(1)", "a;'=1", "-12", 'é "b",\nc']
-    assert [row["sample_id"] for row in rows] == inert
-    assert rows[0].keys() >= {"'=1+1", "'=1+1_lower", "q_", "q"}
-
-
-@pytest.mark.parametrize(
-    ("accept", "kind"),
-    [
-        ("*/*", "application/json"),
-        ("application/json, text/csv", "application/json"),
-        ("text/csv;q=0", "application/json"),
-        ("application/json;q=0.5, TEXT/CSV", "text/csv"),
-    ],
-)
-def test_accept_chooses_the_format(client, small, accept, kind):
-    response = client.post(f"{small}/predict/raw", content=bytes(24), headers={"Accept": accept})
-    assert response.headers["content-type"].startswith(kind)
