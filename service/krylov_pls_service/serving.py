@@ -7,6 +7,7 @@ import threading
 from types import FrameType
 
 import uvicorn
+from fastapi.concurrency import run_in_threadpool
 from threadpoolctl import threadpool_limits
 
 from krylov_pls_service import demo, logs
@@ -39,6 +40,7 @@ class _Server(uvicorn.Server):
         self.failure: Exception | None = None
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await run_in_threadpool(int)  # its first use imports, and a request would wait for that
         await super().startup(sockets)
         assert sockets
         host, port = sockets[0].getsockname()[:2]
