@@ -10,12 +10,12 @@ from krylov_pls.errors import InputError, KrylovPLSError, Notice, UnavailableErr
 from krylov_pls.planning import Plan, check
 from krylov_pls.prediction import Prediction
 from krylov_pls.recipe import Band, Penalty, ProximalPenalty, Recipe, Step, Validation
-from krylov_pls.reconstructing import Reconstruction, check_reconstruction, reconstruct
+from krylov_pls.reconstructing import Reconstruction, reconstruct
 from krylov_pls.reconstruction.projected_gradient import Closeness
 from krylov_pls.results import Summary
 from krylov_pls.samples import Samples, Spectra
 from krylov_pls.training import calibrate
-from krylov_pls.transfers import check_transfer, transfer
+from krylov_pls.transfers import transfer
 from krylov_pls.warming import warm_up
 
 __all__ = [
@@ -41,8 +41,6 @@ __all__ = [
     "Validation",
     "calibrate",
     "check",
-    "check_reconstruction",
-    "check_transfer",
     "reconstruct",
     "transfer",
     "warm_up",

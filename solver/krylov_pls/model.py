@@ -63,7 +63,7 @@ class Projection:
         if is_sparse(x):
             return self._sparse_distances(x, precisions)
         t2, q = np.empty(len(x)), np.empty(len(x))
-        for rows in row_blocks(*x.shape, _IN_CACHE):
+        for rows in row_blocks(len(x), x.shape[1], _IN_CACHE):
             z = x[rows] - self.mean
             if factor is not None:
                 z *= factor

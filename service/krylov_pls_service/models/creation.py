@@ -4,7 +4,8 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
-from krylov_pls import Calibration, check, check_transfer
+from krylov_pls import Calibration, check
+from krylov_pls.transfers import check_transfer
 from krylov_pls_service import limits
 from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.jobs import tasks

@@ -15,11 +15,17 @@ Confidence = Annotated[
 class PredictRequest(SpectraBody):
     """Spectra as they were measured. With `axis` they may be reversed or on another grid."""
 
+    model_config = ConfigDict(json_schema_extra={"examples": [{"x": [[1, 1, 1]]}]})
+
     confidence: Confidence = CONFIDENCE
 
 
 class PredictManyRequest(PredictRequest):
     """Spectra for several models."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"x": [[1, 1, 1]], "models": ["fat", "protein"]}]}
+    )
 
     models: Items[Text] = Field(min_length=1, max_length=100, description="Ids or aliases.")
 

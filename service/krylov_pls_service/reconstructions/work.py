@@ -1,6 +1,6 @@
 """Starting and reading reconstructions."""
 
-import krylov_pls
+from krylov_pls import reconstructing
 from krylov_pls_service import limits
 from krylov_pls_service.api.components import component_list
 from krylov_pls_service.api.schemas import work_fields
@@ -26,7 +26,7 @@ _ALL = lookup.with_job(reconstructions)
 def start(service: Service, name: str, request: ReconstructionRequest, once: Once) -> str:
     limits.check_components(service.settings, request.n_components, "n_components")
     model_id, calibration = service.catalog.load(name)
-    krylov_pls.check_reconstruction(calibration, **reconstruction_arguments(request.given()))
+    reconstructing.check_reconstruction(calibration, **reconstruction_arguments(request.given()))
     job_id = new_id("r")
     with service.database.write() as connection:
         once.claim(connection, job_id)
@@ -54,7 +54,7 @@ def get(service: Service, reconstruction_id: str) -> Reconstruction:
     row = find(service, None, reconstruction_id)
     reply = Reconstruction.model_validate(work_fields(row))
     if row["status"] == "ready":
-        made = krylov_pls.Reconstruction.from_record(service.store.read(Artifact.of(row)))
+        made = reconstructing.Reconstruction.from_record(service.store.read(Artifact.of(row)))
         reply.components = component_list(made.components)
     return reply
 
