@@ -1,6 +1,7 @@
 """Random `kill -9` of the server, its workers and their fit processes, under traffic."""
 
 import random
+import re
 import time
 from collections import Counter
 from contextlib import suppress
@@ -17,7 +18,8 @@ def random_kills(place, n_kills, seed=0):
     chance = random.Random(seed)
     victims = [VICTIMS[number % len(VICTIMS)] for number in range(n_kills)]
     chance.shuffle(victims)
-    place = place | {"orphan_seconds": 2}
+    # By chance one fit can be hit five times, and by default it would then rightly be given up.
+    place = place | {"orphan_seconds": 2, "max_fit_attempts": n_kills + 1}
     with Server(**place) as server, Worker(**place) as worker:
         trainers = Trainers(server.client)
         with repeating(*[trainers.step] * 3):
@@ -36,6 +38,7 @@ def random_kills(place, n_kills, seed=0):
         "data sets acknowledged": len(trainers.datasets),
         "fits acknowledged, all ready": len(trainers.models),
         "fits that were interrupted and ran again": logs.count('"attempt":2'),
+        "most attempts of one fit": max(map(int, re.findall(r'"attempt":(\d+)', logs))),
         "requests retried": trainers.retries,
     }
 
