@@ -6,6 +6,7 @@ must agree with ours before it is timed.
 
 import contextlib
 import io
+import time
 from functools import partial
 from importlib.metadata import version
 
@@ -15,9 +16,10 @@ from ikpls.numpy import PLS
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.model_selection import KFold
 
+from harness import timing
 from harness.oracles import clarabel_problem, clarabel_solve, distance
 from harness.shared import dataset
-from harness.timing import machine, random_walks, seconds
+from harness.timing import machine, random_walks
 from krylov_pls import Penalty
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.problem import standardize
@@ -26,6 +28,11 @@ from krylov_pls.sklearn import KrylovPLS, KrylovPLSCV
 
 ORDER = 20
 UNSCALED = {"scale_X": False, "scale_Y": False}
+
+
+def seconds(work):
+    time.sleep(0.3)  # the last contestant's BLAS threads are still spinning
+    return timing.seconds(work)
 
 
 def timed(work, expected, tolerance=1e-5):

@@ -1,6 +1,6 @@
 """A fitted and validated model: all that predicting, inspecting and storing it needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,15 +66,22 @@ class Calibration:
         if not 0 < confidence < 1:
             message = "confidence must lie between 0 and 1, such as 0.95."
             raise InputError("out_of_range", message, "confidence")
-        x, causes, warnings = self._prepared(spectra, self._takes_sparse)
-        model, trust = self._model, self._trust
-        return prediction.predict(model, trust, self.classes, x, causes, confidence, warnings)
+        raw, warnings = self._aligned(spectra, self._takes_sparse)
+        (x, causes), trust = self._pipeline.apply(raw), self._trust
+        found = prediction.predict(
+            self._model, trust, self.classes, x, causes, confidence, warnings
+        )
+        if trust.screen is None:
+            return found
+        before = replace(self._pipeline, steps=self._pipeline.steps[: -trust.screen.steps_ahead])
+        return prediction.screened(found, trust.screen.fails(before.apply(raw)[0]))
 
     def transform(
         self, spectra: Spectra, n_components: int | None = None
     ) -> prediction.Transformed:
         latent = self._latent("scores")
-        x, causes, warnings = self._prepared(spectra, sparse=False)
+        raw, warnings = self._aligned(spectra, sparse=False)
+        x, causes = self._pipeline.apply(raw)
         return prediction.transform(latent, self._order(n_components), x, causes, warnings)
 
     def evaluate(self, samples: Samples, confidence: float = 0.95) -> evaluation.Evaluation:
@@ -129,7 +136,7 @@ class Calibration:
         if not place.keys() >= set(self.training.sample_ids):
             raise InputError("unknown_sample", "Give the samples that the model was trained on.")
         used = samples.take(np.array([place[name] for name in self.training.sample_ids]))
-        x = self._prepared(used, sparse=False)[0]
+        x = self._pipeline.apply(self._aligned(used, sparse=False)[0])[0]
         problem = standardize(x, self.training.references, summary.center, summary.scale)
         fit = model.latent and model.latent.krylov
         ritz_values = fit.basis.ritz_values() if fit else np.zeros(0)
@@ -156,16 +163,14 @@ class Calibration:
     def _takes_sparse(self) -> bool:
         return self._model.features is None and all(s.keeps_sparse for s in self._pipeline.steps)
 
-    def _prepared(
-        self, spectra: Spectra, sparse: bool
-    ) -> tuple[Rows, dict[int, str], list[Notice]]:
+    def _aligned(self, spectra: Spectra, sparse: bool) -> tuple[Rows, list[Notice]]:
         x, warnings = self.layout.align(spectra, self._used)
         if not sparse and is_sparse(x):
             if x.shape[0] * x.shape[1] > _DENSE_UP_TO:
                 message = "This answer would make the sparse spectra dense. Send fewer at a time."
                 raise InputError("would_densify", message, "x_sparse")
             x = x.toarray()
-        return *self._pipeline.apply(x), warnings
+        return x, warnings
 
     def _order(self, n_components: int | None) -> int:
         most = self.summary.n_components or 1

@@ -60,6 +60,12 @@ def _shapes(calibration: "Calibration") -> Expected:
     yield "sample_ids", calibration.training.sample_ids, (n,)
     yield from _each(trust, (m,), "lowest", "highest", "margin")
     yield "errors", trust.errors, (n, m)
+    if screen := trust.screen:
+        if not 1 <= screen.steps_ahead <= len(calibration._pipeline.steps):
+            raise ValueError
+        yield "trends", screen.trends, (p, 3)
+        yield "shapes", screen.shapes, (p, screen.shapes.shape[-1])
+        yield "limits", screen.limits, (p,)
     outputs = m if model.link is None or model.link.per_target else k
     rows = p if model.features is None else model.features.count(p)
     yield "coefficients", model.coefficients, (rows, outputs)

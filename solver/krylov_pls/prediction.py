@@ -1,10 +1,11 @@
 """Predictions with their verdicts, and a spectrum's parts inside and outside the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows, Vector, ratio
+from krylov_pls.arrays import Mask, Matrix, Rows, Vector, ratio
+from krylov_pls.diagnostics import screen
 from krylov_pls.diagnostics.limits import Limits
 from krylov_pls.diagnostics.verdict import Trust
 from krylov_pls.errors import Notice
@@ -67,6 +68,17 @@ def predict(
     return Prediction(
         values, lower, upper, t2, q, status, reasons, labels, trust.limits, (*warnings, *doubts)
     )
+
+
+def screened(found: Prediction, failed: Mask) -> Prediction:
+    """The same, with the spectra that failed the screen as outliers."""
+    if not failed.any():
+        return found
+    status, reasons = list(found.status), list(found.reasons)
+    for row in np.flatnonzero(failed).tolist():
+        if status[row] != "invalid":
+            status[row], reasons[row] = "outlier", (*reasons[row], screen.REASON)
+    return replace(found, status=tuple(status), reasons=tuple(reasons))
 
 
 def transform(

@@ -11,13 +11,16 @@ from sklearn.model_selection import check_cv
 from sklearn.utils import assert_all_finite
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from krylov_pls.arrays import Matrix, Rows, is_sparse
+from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse
+from krylov_pls.basis.passes import sweeping
 from krylov_pls.methods.contract import Block
 from krylov_pls.methods.pls import PLS
 from krylov_pls.ranges import Range
-from krylov_pls.recipe import Penalty, Recipe
+from krylov_pls.recipe import Penalty, Recipe, Validation
 from krylov_pls.samples import sparse_rows
 from krylov_pls.validation.batched import Batches
+from krylov_pls.validation.cross_validation import training_masks
+from krylov_pls.validation.folds import assign_folds
 
 __all__ = ["KrylovPLS", "KrylovPLSCV"]
 
@@ -128,7 +131,8 @@ class KrylovPLS(_Estimator):
         ]
         x, y = self._training(X, y, several=not penalties)
         recipe = Recipe(scale=self.scale, penalties=penalties)
-        return self._keep(self._method(recipe, x, y, order), flat=y.ndim == 1)
+        with sweeping(x):
+            return self._keep(self._method(recipe, x, y, order), flat=y.ndim == 1)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -153,17 +157,11 @@ class KrylovPLSCV(_Estimator):
         x, y = self._training(X, y, several=False)
         method = self._method(Recipe(scale=self.scale), x, y, order)
         order = method.problem.supported(order)
-        cv = min(int(self.cv), len(y)) if isinstance(self.cv, Integral) else self.cv
-        splits = list(check_cv(cv).split(x, y, groups))
-        train, test = np.zeros((2, len(splits), len(y)), dtype=bool)
-        for fold, (training_rows, test_rows) in enumerate(splits):
-            train[fold, training_rows], test[fold, test_rows] = True, True
-            if not train[fold].any() or train[fold].sum() != np.arange(len(y))[training_rows].size:
-                raise ValueError("Each split of cv needs training rows, none of them twice.")
-        if (train & test).any() or not test.any():
-            raise ValueError("cv must hold out some rows, and not train on them in the same split.")
+        train, test = self._masks(x, y, groups)
+        unscaled = None if self.scale else method.problem
+        batches = Batches(x, y[:, None], train, True, self.scale, unscaled)
         squares, done = np.zeros(order + 1), 0
-        for bases in Batches(x, y[:, None], train, True, self.scale).bases(order, rotate=True):
+        for bases in batches.bases(order, rotate=True):
             rows, predicted = bases.held_out()
             wanted = test[done : done + len(bases.train)][~bases.train]
             squares += np.sum((predicted - y[rows, None])[wanted] ** 2, axis=0)
@@ -171,3 +169,20 @@ class KrylovPLSCV(_Estimator):
         self.rmsecv_ = np.sqrt(squares / test.sum())
         method.order = int(self.rmsecv_[1:].argmin()) + 1
         return self._keep(method, flat=True)
+
+    def _masks(self, x: Rows, y: Matrix, groups: Any) -> tuple[Mask, Mask]:
+        """The training and the test rows of each split."""
+        if isinstance(self.cv, Integral):
+            count = int(Range(int, low=2, high=1e9).require(int(self.cv), "cv"))
+            folds = assign_folds(Validation("consecutive", count), np.arange(len(y)), None)
+            train = training_masks(folds)
+            return train, ~train
+        splits = list(check_cv(self.cv).split(x, y, groups))
+        train, test = np.zeros((2, len(splits), len(y)), dtype=bool)
+        for fold, (training_rows, test_rows) in enumerate(splits):
+            train[fold, training_rows], test[fold, test_rows] = True, True
+            if not train[fold].any() or train[fold].sum() != np.arange(len(y))[training_rows].size:
+                raise ValueError("Each split of cv needs training rows, none of them twice.")
+        if (train & test).any() or not test.any():
+            raise ValueError("cv must hold out some rows, and not train on them in the same split.")
+        return train, test

@@ -10,6 +10,7 @@ from krylov_pls.completion import left_out
 from krylov_pls.diagnostics.importance import importance_of
 from krylov_pls.diagnostics.limits import limits_of
 from krylov_pls.diagnostics.metrics import training_metrics
+from krylov_pls.diagnostics.screen import screen_of
 from krylov_pls.diagnostics.verdict import Trust, leverage
 from krylov_pls.errors import InputError, Notice
 from krylov_pls.methods import METHODS
@@ -52,6 +53,10 @@ def calibrate(
     if model.has_coefficients:
         variances = held_out.variances if held_out and model.link is None else None
         importance = importance_of(model, method.problem, variances)
+    trust = _trust(task, method, model, training, held_out)
+    del method  # and its preprocessed copy of X
+    if (added := len(chosen.preprocessing) - len(recipe.preprocessing)) and task.folds is not None:
+        trust = replace(trust, screen=screen_of(_data(recipe, task).whole().x, task.folds, added))
     doubts = _doubts(recipe, selection, order, model, held_out)
     calibration = Calibration(
         summary=_summary(recipe, chosen, task, order, model, training, held_out),
@@ -60,7 +65,7 @@ def calibrate(
         training=training,
         _pipeline=data.pipeline,
         _model=model,
-        _trust=_trust(task, method, model, training, held_out),
+        _trust=trust,
         _validation=_validation(recipe, task, selection, held_out) if held_out else None,
         _importance=importance,
     )

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from harness import zoo
-from harness.api import SMALL, ok, refused, train
+from harness.api import SMALL, ok, refused, store, train
 from harness.shared import split
 from harness.zoo import AWKWARD, TEST, ask
 
@@ -85,6 +85,16 @@ def test_a_retried_import_makes_one_model(client):
 @pytest.mark.parametrize("name", [name for name in zoo.NAMES if name != "baseline"])
 def test_onnx_gives_the_values_and_the_verdict(client, name):
     assert_onnx_agrees(client, zoo.path(client, name), AWKWARD)
+
+
+def test_onnx_screens_the_raw_spectrum_as_auto_does(client):
+    meat, new = split("tecator")
+    request = {"method": "auto", "max_components": 6, "validation": {"folds": 3}}
+    model = train(client, dataset_id=store(client, meat), target_names=["fat"], **request)
+    path, x = f"/v1/models/{model['id']}", new.x.copy()
+    x[:, 30] += np.logspace(-5, -1, len(x))
+    assert ["raw_residual"] in [result["reasons"] for result in ask(client, path, x)["results"]]
+    assert_onnx_agrees(client, path, x)
 
 
 def test_onnx_of_the_demo_agrees_on_real_spectra_and_describes_its_input(client):

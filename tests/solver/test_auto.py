@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from harness.oracles import beta, distance, fit, spectra_like
+from harness.shared import dataset
 from krylov_pls import Band, Samples, Spectra, Step, Validation
 
 FEW = {"method": "auto", "max_components": 8, "validation": Validation("interleaved", 4)}
@@ -36,6 +37,20 @@ def test_auto_undoes_scatter_and_its_choice_can_be_trained_by_name():
     assert distance(beta(again), beta(auto)) < 1e-12
     chosen = [candidate for candidate in auto.validation().candidates if candidate.chosen]
     assert [(c.preprocessing, c.options) for c in chosen] == [(found.preprocessing, found.options)]
+
+
+def test_a_spike_that_smoothing_hides_from_q_is_still_an_outlier():
+    samples = dataset("tecator")
+    model = fit(samples.take(np.arange(100)), target_names=["fat"], **FEW)
+    assert model.summary.preprocessing[0].kind == "savitzky_golay"
+    good = samples.x[100:140]
+    found = model.predict(Spectra(good + 0.005 * (np.arange(100) == 30)))
+    hidden = found.q < found.limits.q_outlier
+    assert set(found.status) == {"outlier"}
+    assert all("raw_residual" in reasons for reasons in found.reasons)
+    assert hidden.any()
+    scattered = model.predict(Spectra(1.7 * good + 0.4 + 0.01 * np.arange(100)))
+    assert not any("raw_residual" in reasons for reasons in scattered.reasons)
 
 
 @pytest.mark.parametrize("fields", [{}, {"preprocessing": [Step("msc")], "scale": True}])

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from harness.oracles import (
     SMALL_X,
@@ -129,7 +130,9 @@ def test_large_data_equals_textbook_nipals(compiled, scale, offset, monkeypatch)
         monkeypatch.setattr(passes, "compiled", lambda *_: None)
     sizes = x.std(axis=0, ddof=1) if scale else 1
     expected = nipals(centred(centred(x)) / sizes, centred(y[:, 0]), 12)[0] / sizes
-    assert distance(beta(fit(x, 12, y, scale=scale)), expected) < 1e-9
+    with threadpool_limits(3):
+        assert distance(beta(fit(x, 12, y, scale=scale)), expected) < 1e-9
+        assert {blas["num_threads"] for blas in threadpool_info()} == {3}
 
 
 @pytest.mark.parametrize("case", ["spectra", "low rank", "fitted early", "ill-conditioned"])

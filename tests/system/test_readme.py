@@ -42,7 +42,8 @@ def test_the_worked_example_trains_predicts_and_reconstructs(server):
     for result, fat in zip(prediction["results"], dataset("tecator").y[:2, 1], strict=True):
         assert result["lower"][0] < fat < result["upper"][0]
     for name, shown in json.loads(block("json")).items():
-        assert prediction["results"][0][name] == pytest.approx(shown, rel=0.02)
+        is_word = isinstance(shown, str)
+        assert prediction["results"][0][name] == (shown if is_word else pytest.approx(shown, 0.02))
     assert components["origin"] == "exact"
     assert components["components"][-1]["coefficient_error"] < 1e-9
 

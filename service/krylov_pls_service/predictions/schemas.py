@@ -74,7 +74,9 @@ class PredictedSample(Reply):
     t2: float | None = Field(None, description="The distance within the model's components.")
     q: float | None = Field(None, description="The squared distance from them.")
     status: str = Field(description="ok, suspect, outlier, unchecked or invalid")
-    reasons: list[str] = Field(description="t2, q or outside_range; or why it is invalid.")
+    reasons: list[str] = Field(
+        description="t2, q, outside_range or raw_residual; or why it is invalid."
+    )
 
 
 class Prediction(Reply):

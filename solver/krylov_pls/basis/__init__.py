@@ -26,14 +26,15 @@ _TINY = 1 << 14  # values; a smaller X is fitted in less time than is worth load
 
 def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = None) -> KrylovBasis:
     """Up to `order` PLS directions. With no algorithm named, by the fastest stable path."""
-    if algorithm is not None:
+    if algorithm not in (None, "bidiag2"):
         return grow(x, y, order, ALGORITHMS[algorithm])
     if y.shape[1] > 1:
         return grow(x, y, order, hybrid)
-    if isinstance(x, Standardized) and not is_sparse(x.x):
+    if algorithm is None and isinstance(x, Standardized) and not is_sparse(x.x):
         if gram.pays(x, order) and (basis := gram.gram_basis(x, y, order)):
             return basis
         small = _TINY <= x.x.size < passes.LARGE and x.x.flags.c_contiguous
         if small and (module := passes.compiled("compiled_bidiag2")):
             return cast(KrylovBasis, module.small_basis(x, y, order))
-    return grow(x, y, order, bidiag2)
+    with passes.sweeping(x.x):
+        return grow(x, y, order, bidiag2)

@@ -1,22 +1,17 @@
-"""The passes of `passes.py` in numba, split by rows over as many threads as BLAS may use."""
+"""The passes of `passes.py` in numba."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from itertools import pairwise
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from krylov_pls.arrays import Matrix, Vector
+from krylov_pls.basis.threads import in_parts
 
 _READ = "Array(float64, {}, 'C', readonly=True)"
 ROWS, VALUES, OUT = _READ.format(2), _READ.format(1), "float64[::1]"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_BLAS = ThreadpoolController().select(user_api="blas")
 
 
 def kernel(*arguments: str, result: str = "void") -> Callable[[_Function], _Function]:
@@ -64,35 +59,21 @@ def _sums(x: Matrix, first: Vector, sums: Vector, squares: Vector) -> None:
             squares[j] += shifted * shifted
 
 
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool for each process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(thread_name_prefix="krylov-pls")
-
-
-def _parts(n_rows: int) -> list[slice]:
-    threads = min((library.num_threads or 1 for library in _BLAS.lib_controllers), default=1)
-    return [slice(a, b) for a, b in pairwise(n_rows * i // threads for i in range(threads + 1))]
-
-
-def _run(work: Callable[..., None], calls: list[tuple[Matrix, ...]]) -> None:
-    others = [_pool(os.getpid()).submit(work, *arguments) for arguments in calls[1:]]
-    work(*calls[0])
-    for other in others:
-        other.result()
-
-
 def sweep(x: Matrix, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
-    parts = _parts(len(x))
-    w, offset = np.ascontiguousarray(w), np.ascontiguousarray(offset)
-    t, p = np.empty(len(x)), np.zeros((len(parts), x.shape[1]))
-    _run(sweep_rows, [(x[rows], w, offset[rows], t[rows], p[i]) for i, rows in enumerate(parts)])
-    return t, p.sum(axis=0)
+    w, offset, t = np.ascontiguousarray(w), np.ascontiguousarray(offset), np.empty(len(x))
+
+    def part(rows: slice) -> Vector:
+        p = np.zeros(x.shape[1])
+        sweep_rows(x[rows], w, offset[rows], t[rows], p)
+        return p
+
+    return t, np.sum(in_parts(part, len(x)), axis=0)
 
 
 def sums(x: Matrix, first: Vector) -> Matrix:
-    parts = _parts(len(x))
-    out = np.zeros((len(parts), 2, x.shape[1]))
-    _run(_sums, [(x[rows], first, *out[i]) for i, rows in enumerate(parts)])
-    total: Matrix = out.sum(axis=0)
-    return total
+    def part(rows: slice) -> Matrix:
+        out = np.zeros((2, x.shape[1]))
+        _sums(x[rows], first, out[0], out[1])
+        return out
+
+    return np.asarray(np.sum(in_parts(part, len(x)), axis=0))

@@ -1,10 +1,10 @@
 """What every algorithm returns."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
 
 from krylov_pls.arrays import Matrix, Vector
 
@@ -25,6 +25,8 @@ class Factors:
 
     def leading(self, order: int) -> Self:
         """The factors of a lower order, which are the first columns of these."""
+        if order >= self.order:
+            return self
         return replace(
             self,
             weights=self.weights[:, :order],
@@ -36,6 +38,10 @@ class Factors:
 
     def rotations(self) -> Matrix:
         """W B⁻¹, which takes X to T."""
+        return self._rotations
+
+    @cached_property
+    def _rotations(self) -> Matrix:
         return divide(self.weights, self.triangle)
 
     def coordinates(self) -> Matrix:
@@ -58,6 +64,8 @@ class KrylovBasis(Factors):
 
 
 def divide(rows: Matrix, triangle: Matrix) -> Matrix:
-    """rows · triangle⁻¹, for an upper triangle."""
-    quotient: Matrix = dtrsm(1.0, triangle, rows, side=1) if len(triangle) else rows
-    return quotient
+    """rows · triangle⁻¹, for an upper triangle.
+
+    SciPy's triangular solve would wake a second BLAS, whose threads then fight NumPy's.
+    """
+    return np.asarray((np.linalg.inv(triangle).T @ rows.T).T)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from krylov_pls.arrays import EPSILON, Matrix
+from krylov_pls.basis import threads
 from krylov_pls.basis.bidiag2 import bidiag2
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.growth import grow
@@ -19,6 +20,7 @@ def pays(x: Standardized, order: int) -> bool:
     return p <= 16 * order and n >= max(50 * p, 10_000)
 
 
+@threads.borrowing()
 def gram_basis(x: Standardized, y: Matrix, order: int) -> KrylovBasis | None:
     """Bidiagonalise a square root of X'X. None if the result may be off by more than 1e-10.
 
@@ -27,7 +29,8 @@ def gram_basis(x: Standardized, y: Matrix, order: int) -> KrylovBasis | None:
     """
     factor = np.ones(x.shape[1]) if x.factor is None else x.factor
     mean = np.zeros(x.shape[1]) if x.mean is None else x.mean * factor
-    gram = (x.x.T @ x.x) * factor * factor[:, None] - x.shape[0] * np.outer(mean, mean)
+    products = np.sum(threads.in_parts(lambda rows: x.x[rows].T @ x.x[rows], len(y)), axis=0)
+    gram = products * factor * factor[:, None] - x.shape[0] * np.outer(mean, mean)
     values, vectors = np.linalg.eigh(gram)
     error = EPSILON * (values[-1] + x.shape[0] * (mean @ mean))
     kept = values > 10 * error
@@ -41,4 +44,8 @@ def gram_basis(x: Standardized, y: Matrix, order: int) -> KrylovBasis | None:
     complete = basis.order == order or (basis.order > 0 and kept.all())
     if not complete or error > _ACCURACY * basis.ritz_values()[-1]:
         return None
-    return replace(basis, scores=x.times(basis.rotations().T).T)
+    rotations, scores = basis.rotations().T, np.empty((basis.order, len(y)))
+    scaled = rotations * factor
+    threads.in_parts(lambda rows: np.matmul(scaled, x.x[rows].T, out=scores[:, rows]), len(y))
+    scores -= (rotations @ mean)[:, None]
+    return replace(basis, scores=scores.T)

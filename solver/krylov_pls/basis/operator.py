@@ -12,6 +12,7 @@ from krylov_pls.basis import passes
 class Operator(Protocol):
     """Products take one vector, or several as the rows of a matrix."""
 
+    x: Rows  # the array behind it
     shape: tuple[int, int]
     noise: float  # the rounding error of a product with a unit vector
 
@@ -49,7 +50,8 @@ class Standardized:
         return t
 
     def adjoint(self, t: Matrix) -> Matrix:
-        return self._centred((self._transposed @ t.T).T if is_sparse(self.x) else t @ self.x, t)
+        p = (self._transposed @ t.T).T if is_sparse(self.x) else passes.adjoint(self.x, t)
+        return self._centred(p, t)
 
     def sweep(self, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
         w = self._scaled(w)
@@ -79,21 +81,22 @@ class Preconditioned:
     def __init__(
         self, x: Operator, lift: Callable[[Matrix], Matrix], lower: Callable[[Matrix], Matrix]
     ) -> None:
+        self.x = x.x
         self.shape = x.shape
         self.noise = x.noise
         self.lift = lift
-        self._x = x
+        self._inner = x
         self._lower = lower
 
     def times(self, w: Matrix) -> Matrix:
-        return self._x.times(self.lift(w))
+        return self._inner.times(self.lift(w))
 
     def adjoint(self, t: Matrix) -> Matrix:
-        return self._lower(self._x.adjoint(t))
+        return self._lower(self._inner.adjoint(t))
 
     def sweep(self, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
-        t, p = self._x.sweep(self.lift(w), offset)
+        t, p = self._inner.sweep(self.lift(w), offset)
         return t, self._lower(p)
 
     def dense(self) -> Matrix:
-        return np.ascontiguousarray(self._lower(self._x.dense()))
+        return np.ascontiguousarray(self._lower(self._inner.dense()))

@@ -1,5 +1,6 @@
 """Passes over X. Each is plain NumPy, with a compiled twin that reads a large X only once."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -7,7 +8,8 @@ from types import ModuleType
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.basis import threads
 
 LARGE = 1 << 19  # values; a smaller X stays in cache between two products
 
@@ -23,6 +25,11 @@ def _kernels(x: Rows) -> ModuleType | None:
     return compiled() if suits else None
 
 
+def sweeping(x: Rows) -> AbstractContextManager[None]:
+    """Wrap a run of sweeps over x in this."""
+    return threads.borrowing() if _kernels(x) else nullcontext()
+
+
 def sweep(x: Rows, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     """t = x w − offset, and x't."""
     if kernels := _kernels(x):
@@ -31,6 +38,13 @@ def sweep(x: Rows, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     t = x @ w
     t -= offset
     return t, t @ x
+
+
+def adjoint(x: Matrix, t: Matrix) -> Matrix:
+    """t x, for one vector or several as rows."""
+    if x.size < LARGE or not threads.are_borrowed():
+        return t @ x
+    return np.asarray(np.sum(threads.in_parts(lambda rows: t[..., rows] @ x[rows], len(x)), axis=0))
 
 
 def moments(x: Rows, rows: Indices | None = None) -> tuple[Vector, Vector]:
@@ -45,7 +59,7 @@ def moments(x: Rows, rows: Indices | None = None) -> tuple[Vector, Vector]:
         sums, squares = np.zeros((2, x.shape[1]))
         for block in row_blocks(n, x.shape[1]):
             shifted = x[block if rows is None else rows[block]] - first
-            sums += shifted.sum(axis=0)
+            sums += np.ones(len(shifted)) @ shifted
             squares += np.einsum("ij,ij->j", shifted, shifted)
     return first + sums / n, np.maximum(squares - sums * sums / n, 0)
 

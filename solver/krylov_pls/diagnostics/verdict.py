@@ -8,6 +8,7 @@ import numpy as np
 
 from krylov_pls.arrays import Mask, Matrix, Vector
 from krylov_pls.diagnostics.limits import Limits
+from krylov_pls.diagnostics.screen import Screen
 from krylov_pls.errors import Notice
 
 
@@ -34,6 +35,7 @@ class Trust:
     lowest: Vector | None  # the calibrated range of each target; None for classes
     highest: Vector | None
     margin: Vector  # stands in for the interval's half-width where there is no interval
+    screen: Screen | None = None  # where `auto` chose preprocessing
 
     def half_widths(
         self, t2: Vector | None, count: int, confidence: float

@@ -6,6 +6,7 @@ import numpy as np
 
 from krylov_pls.arrays import Matrix, Vector, column_rms, ratio
 from krylov_pls.calibration import Calibration
+from krylov_pls.diagnostics import screen
 from krylov_pls.diagnostics.limits import limits_of, widest
 from krylov_pls.diagnostics.verdict import Trust
 from krylov_pls.errors import InputError, Notice
@@ -114,7 +115,9 @@ def _trust(parent: Calibration, held_out: Prediction, growth: Vector) -> Trust:
     if limits is not None and held_out.t2 is not None and held_out.q is not None:
         limits = widest(limits, limits_of(held_out.t2, held_out.q, 0))
     errors = None if trust.errors is None else trust.errors * growth
-    return replace(trust, limits=limits, errors=errors, margin=trust.margin * growth)
+    fails = any(screen.REASON in reasons for reasons in held_out.reasons)
+    kept = None if fails else trust.screen
+    return replace(trust, limits=limits, errors=errors, margin=trust.margin * growth, screen=kept)
 
 
 def _doubts(before: Trust, after: Trust, count: int) -> list[Notice]:

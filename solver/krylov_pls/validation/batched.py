@@ -1,13 +1,16 @@
 """Cross-validation of plain PLS1 with all folds at once, and without a copy of X for any."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 import numpy as np
 
 from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse, triangle_of
+from krylov_pls.basis import threads
 from krylov_pls.basis.folds import FoldBases, fold_bases
 from krylov_pls.basis.operator import Standardized
-from krylov_pls.basis.problem import rounding, scaling, standardize
+from krylov_pls.basis.passes import LARGE
+from krylov_pls.basis.problem import Problem, rounding, scaling, standardize
 from krylov_pls.recipe import Recipe
 
 _BATCH_VALUES = 1 << 20  # of the bases held at once, unless a sixth of X is more
@@ -21,9 +24,17 @@ def suits(recipe: Recipe, n_targets: int) -> bool:
 class Batches:
     """The folds of one data set. `train` has a row for each fold."""
 
-    def __init__(self, x: Rows, y: Matrix, train: Mask, center: bool, scale: bool) -> None:
+    def __init__(
+        self,
+        x: Rows,
+        y: Matrix,
+        train: Mask,
+        center: bool,
+        scale: bool,
+        unscaled: Problem | None = None,
+    ) -> None:
         self._x, self._y, self._train, self._center, self._scale = x, y, train, center, scale
-        self._problem = standardize(x, y, center)
+        self._problem = unscaled or standardize(x, y, center)
 
     def bases(
         self, order: int, weights: Matrix | None = None, rotate: bool = False
@@ -37,7 +48,9 @@ class Batches:
         (n, p), count = x.shape, len(self._train)
         plain = weights is None and not self._scale and not is_sparse(x.x)
         if rotate and plain and p > n and count * order > 2 * n:
-            x = Standardized(triangle_of(x.dense().T).T, x.noise)
+            # A small QR is several times slower on many threads than on one.
+            with threads.borrowing() if n * p < LARGE else nullcontext():
+                x = Standardized(triangle_of(x.dense().T).T, x.noise)
         held = max(_BATCH_VALUES, x.x.size // 6)
         size = max(1, held // (max(order, 1) * (n + 2 * x.shape[1])))
         for folds in np.array_split(np.arange(count), -(-count // size)):

@@ -51,10 +51,10 @@ def write(model: Loaded, name: str | None) -> bytes:
 
 def _answers(parts: Parts, x: Tensor, width: int) -> dict[str, Tensor]:
     """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
-    model, totals = parts.model, [x.sums()]
+    model, stages = parts.model, [x]
     for step in parts.steps:
         x = STEPS[step.tag](step, x, width)
-        totals.append(x.sums())
+        stages.append(x)
         if isinstance(step, Select | Mapping):
             width = len(step.kept if isinstance(step, Select) else step.indices)
     features = x if model.features is None else MAPS[model.features.tag](model.features, x)
@@ -66,10 +66,10 @@ def _answers(parts: Parts, x: Tensor, width: int) -> dict[str, Tensor]:
     if half is not None:
         found = {"values": values, "lower": values - half, "upper": values + half, **distances}
     total = values.sums()
-    for other in (*totals, *distances.values()):
+    for other in (*(stage.sums() for stage in stages), *distances.values()):
         total = total + other
     blank = total - total  # 0, or NaN if anything on the way was not finite
-    status = verdict.status(parts.trust, found, half, blank.apply("IsNaN"))
+    status = verdict.status(parts.trust, stages, found, half, blank.apply("IsNaN"))
     return {key: tensor + blank for key, tensor in found.items()} | {"status": status}
 
 

@@ -3,6 +3,7 @@
 from onnx import TensorProto
 
 from krylov_pls.arrays import ratio
+from krylov_pls.diagnostics.screen import Screen
 from krylov_pls.diagnostics.verdict import Trust
 from krylov_pls.model import Projection
 from krylov_pls_service.exports.onnx_model.graph import Tensor
@@ -28,8 +29,20 @@ def half_widths(trust: Trust, found: dict[str, Tensor], confidence: float) -> Te
     return (found["t2"] / (n - 1) + (1 + 1 / n)).apply("Sqrt") * at_no_leverage
 
 
-def status(trust: Trust, found: dict[str, Tensor], half: Tensor | None, failed: Tensor) -> Tensor:
-    """Each rule overrules those before it."""
+def _fails(screen: Screen, x: Tensor) -> Tensor:
+    z = x - x @ screen.trends @ screen.trends.T
+    z = z / z.squares().apply("Sqrt")
+    return ((z - z @ screen.shapes @ screen.shapes.T).apply("Abs") - screen.limits).largest() > 0.0
+
+
+def status(
+    trust: Trust,
+    stages: list[Tensor],
+    found: dict[str, Tensor],
+    half: Tensor | None,
+    failed: Tensor,
+) -> Tensor:
+    """`stages` are the spectra before and after each step. Each rule overrules those before it."""
     values, limits, rules = found["values"], trust.limits, []
     if trust.lowest is not None and trust.highest is not None:
         beyond = (values - trust.lowest).apply("Neg").apply("Max", values - trust.highest)
@@ -41,6 +54,8 @@ def status(trust: Trust, found: dict[str, Tensor], half: Tensor | None, failed: 
             (found["t2"] > limits.t2_outlier, _OUTLIER),
             (found["q"] > limits.q_outlier, _OUTLIER),
         ]
+    if screen := trust.screen:
+        rules.append((_fails(screen, stages[-1 - screen.steps_ahead]), _OUTLIER))
     code = values.graph.add("Identity", _UNCHECKED if limits is None else _OK)
     for holds, then in [*rules, (failed, _INVALID)]:
         code = holds.apply("Where", then, code)

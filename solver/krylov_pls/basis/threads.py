@@ -1,0 +1,62 @@
+"""Passes over X that are split by rows, over as many threads as BLAS may use."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+
+_borrowed: ContextVar[int] = ContextVar("borrowed", default=0)
+_lending = threading.Lock()  # BLAS's limit is the whole process's, so one caller at a time sets it
+
+
+@cache
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_name_prefix="krylov-pls")
+
+
+def _count() -> int:
+    limits = (library.num_threads or 1 for library in _blas().lib_controllers)
+    return _borrowed.get() or min(limits, default=1)
+
+
+@contextmanager
+def borrowing() -> Iterator[None]:
+    """Keep BLAS to one thread, since its others spin after each call on the cores that we need."""
+    count = _count()
+    if count == 1 or not _lending.acquire(blocking=False):
+        yield
+        return
+    token = _borrowed.set(count)
+    try:
+        with _blas().limit(limits=1):
+            yield
+    finally:
+        _borrowed.reset(token)
+        _lending.release()
+
+
+def are_borrowed() -> bool:
+    return _borrowed.get() > 0
+
+
+def in_parts(work: Callable[[slice], T], n_rows: int) -> list[T]:
+    """`work` on each thread's rows. It must release the interpreter's lock."""
+    count = _count()
+    first, *rest = (slice(a, b) for a, b in pairwise(n_rows * i // count for i in range(count + 1)))
+    others = [_pool(os.getpid()).submit(work, rows) for rows in rest]
+    return [work(first), *(other.result() for other in others)]
