@@ -22,8 +22,8 @@ from harness.shared import ROOT
 from krylov_pls import Samples
 from krylov_pls.methods import METHODS
 
-X, Y = (part.round(4) for part in spectra_like(0, n=12, p=9, targets=2))
-AXIS = np.arange(1000.0, 1090, 10)
+X, Y = (part.round(4) for part in spectra_like(0, n=18, p=15, targets=2))
+AXIS = np.arange(1000.0, 1150, 10)
 VIEWS = ("coefficients", "basis", "components", "validation", "samples", "importance", "effects")
 OTHERS = [
     {"penalties": [{"kind": "l1", "strength": 1e-3}, {"kind": "smoothness"}], "scale": True},
@@ -38,7 +38,7 @@ OTHERS = [
 
 
 def data(x):
-    fields = {"target_names": ["fat", "water"], "labels": ["a", "b", "c"] * 4}
+    fields = {"target_names": ["fat", "water"], "labels": ["a", "b", "c"] * 6}
     return as_data(Samples(x, AXIS, "nm", y=Y, **fields))
 
 
@@ -51,9 +51,14 @@ def make_models(client):
     for request in requests:
         targets = {} if request.get("method") == "pls_da" else {"target_names": ["fat"]}
         ids.append(train(client, **usual | targets | request)["id"])
+    gains = np.random.default_rng(0).uniform(0.2, 5, size=(len(X), 1))
+    scattered = {"dataset_id": store(client, data(gains * X)), "target_names": ["fat"]}
+    screened = train(client, **usual | scattered, method="auto")
+    assert screened["summary"]["preprocessing"], "only then does auto store a screen"
+    ids.append(screened["id"])
     rows = sparse.csr_array(X * (X > 3))
     parts = {"indptr": rows.indptr, "indices": rows.indices, "values": rows.data}
-    thin = {"n_variables": 9} | {name: part.tolist() for name, part in parts.items()}
+    thin = {"n_variables": X.shape[1]} | {name: part.tolist() for name, part in parts.items()}
     ids.append(train(client, data={"x_sparse": thin, "y": Y[:, 0].tolist()}, n_components=2)["id"])
     for more in ({"kind": "piecewise", "source_dataset_id": first}, {"kind": "slope_bias"}):
         body = {"dataset_id": second} | more
@@ -77,7 +82,8 @@ def record(client, ids):
         f"/v1/models/{each}{tail}" for each in ids for tail in ("", *(f"/{v}" for v in VIEWS))
     ]
     calls = [("GET", path, None) for path in paths]
-    body = {"x": [X[0].tolist(), (X[1] + 0.3 * np.eye(9)[4]).tolist()]}
+    spikes = np.outer([0, 0.3, 3], np.eye(X.shape[1])[4])
+    body = {"x": (X[:3] + spikes).tolist()}
     calls += [("POST", f"/v1/models/{each}/predict", body) for each in (*ids, "fat")]
     replies = (client.request(method, path, json=body) for method, path, body in calls)
     pairs = zip(calls, replies, strict=True)
