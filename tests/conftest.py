@@ -18,7 +18,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line(
-        "markers", "extended: needs PostgreSQL, the `ci` extra or a package index"
+        "markers", "extended: slow, or needs PostgreSQL, the `ci` extra or a package index"
     )
 
 

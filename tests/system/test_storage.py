@@ -42,6 +42,7 @@ def empty(tmp_path):
     return settings
 
 
+@pytest.mark.extended
 def test_a_backup_under_load_restores_to_identical_predictions(server):
     assert backup_under_load(server, 3)["compared, all identical"] >= 3
 

@@ -119,6 +119,7 @@ def test_killing_serve_ends_its_processes_and_loses_nothing(server):
     assert_fits(server.client, waiting)
 
 
+@pytest.mark.extended
 def test_sigterm_answers_waiting_requests_and_hands_a_long_fit_back(server):
     model_id, _ = stuck_fit(server.client, server)
     children, api = server.descendants(), psutil.Process(server.process.pid)
@@ -134,6 +135,7 @@ def test_sigterm_answers_waiting_requests_and_hands_a_long_fit_back(server):
     assert [e["attempt"] for e in server.events("job_started") if e["job"] == model_id] == [1]
 
 
+@pytest.mark.extended
 def test_separate_workers_time_out_drain_and_take_over(new_place):
     place = new_place() | {"worker_timeout_seconds": 2}
     with Server(**place, workers=0) as api, Worker(**place, drain_seconds=100) as first:
