@@ -22,6 +22,7 @@ RECIPES = {
     "snv": {"preprocessing": [{"kind": "snv"}]},
     "msc, savitzky_golay": {"preprocessing": [{"kind": "msc"}, {"kind": "savitzky_golay"}]},
     "a sample excluded": {"exclude_samples": ["1"]},
+    "snv, a sample excluded": {"preprocessing": [{"kind": "snv"}], "exclude_samples": ["1"]},
 }
 
 

@@ -59,17 +59,13 @@ class Projection:
 
     def distances(self, x: Rows) -> tuple[Vector, Vector]:
         """T², the distance inside the space, and Q, the squared distance from it."""
-        factor, precisions = self._inverses
         if is_sparse(x):
-            return self._sparse_distances(x, precisions)
-        t2, q = np.empty(len(x)), np.empty(len(x))
+            return self._sparse_distances(x, self._inverses[1])
+        if x.size <= _IN_CACHE:
+            return self._dense_distances(x)
+        t2, q = np.empty((2, len(x)))
         for rows in row_blocks(len(x), x.shape[1], _IN_CACHE):
-            z = x[rows] - self.mean
-            if factor is not None:
-                z *= factor
-            scores = z @ self.rotations
-            z -= scores @ self._loading_rows
-            t2[rows], q[rows] = (scores * scores) @ precisions, row_squares(z)
+            t2[rows], q[rows] = self._dense_distances(x[rows])
         return t2, q
 
     def scores(self, x: Rows, directions: Matrix) -> Matrix:
@@ -77,6 +73,15 @@ class Projection:
         directions = directions / self.scale[:, None]
         scores: Matrix = x @ directions - self.mean @ directions
         return scores
+
+    def _dense_distances(self, x: Matrix) -> tuple[Vector, Vector]:
+        factor, precisions = self._inverses
+        z = x - self.mean
+        if factor is not None:
+            z *= factor
+        scores = z @ self.rotations
+        z -= scores @ self._loading_rows
+        return (scores * scores) @ precisions, row_squares(z)
 
     def _sparse_distances(self, x: Rows, precisions: Vector) -> tuple[Vector, Vector]:
         """Q = ‖z‖² − 2 t·P'z + t·P'P t, since the residuals themselves would be dense."""

@@ -1,6 +1,7 @@
 """Predictions with their verdicts, and a spectrum's parts inside and outside the model."""
 
 from dataclasses import dataclass, replace
+from math import isfinite
 
 import numpy as np
 
@@ -53,6 +54,9 @@ def predict(
     with np.errstate(all="ignore"):
         values = model.predict(x)
         t2, q = (None, None) if model.latent is None else model.latent.projection.distances(x)
+        is_one = values.size == 1 and not causes
+        if is_one and (found := _of_one(trust, values, t2, q, confidence, warnings)):
+            return found
         half, doubts = trust.half_widths(t2, len(values), confidence)
         lower, upper = (None, None) if half is None else (values - half, values + half)
         verdicts = trust.verdicts(t2, q, trust.outside(values, half))
@@ -67,6 +71,28 @@ def predict(
     status, reasons = zip(*verdicts, strict=True)
     return Prediction(
         values, lower, upper, t2, q, status, reasons, labels, trust.limits, (*warnings, *doubts)
+    )
+
+
+def _of_one(
+    trust: Trust,
+    values: Matrix,
+    t2: Vector | None,
+    q: Vector | None,
+    confidence: float,
+    warnings: list[Notice],
+) -> Prediction | None:
+    """The quick twin of `predict` for an instrument's usual request. None if it is not usual."""
+    if t2 is None or q is None:
+        return None
+    value, distances = values.item(), (t2.item(), q.item())
+    judged = trust.of_one(value, *distances, confidence)
+    if judged is None or not isfinite(abs(value) + judged[0] + sum(distances)):
+        return None
+    half, (status, reasons), doubts = judged
+    lower, upper, notices = values - half, values + half, (*warnings, *doubts)
+    return Prediction(
+        values, lower, upper, t2, q, (status,), (reasons,), None, trust.limits, notices
     )
 
 

@@ -34,6 +34,7 @@ def calibrate(
     """Fit and validate a model. `on_progress(fraction, stage)` may raise to stop it."""
     progress = Progress(on_progress).part(0, 1, "preparing")
     recipe, task = prepare(recipe, samples)
+    del samples  # where rows were left out, the task has its own copy of the rest
     selection, nested = _select(recipe, task, progress.part(0.02, 0.75, "choosing"))
     chosen, data = selection.recipe, _data(selection.recipe, task)
 

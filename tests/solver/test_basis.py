@@ -135,6 +135,14 @@ def test_large_data_equals_textbook_nipals(compiled, scale, offset, monkeypatch)
         assert {blas["num_threads"] for blas in threadpool_info()} == {3}
 
 
+@pytest.mark.parametrize("shape", [(7, 30), (103, 301), (1003, 601)])
+def test_moments_equal_numpys_at_every_size(shape):
+    x = np.random.default_rng(0).normal(1e6, size=shape)
+    means, squares = passes.moments(x)
+    assert_allclose(means, x.mean(axis=0), 1e-14)
+    assert_allclose(squares, len(x) * x.var(axis=0), 1e-9)
+
+
 @pytest.mark.parametrize("case", ["spectra", "low rank", "fitted early", "ill-conditioned"])
 def test_the_compiled_loop_equals_the_plain_one(case):
     random = np.random.default_rng(0)

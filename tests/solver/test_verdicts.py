@@ -55,6 +55,22 @@ def test_good_samples_are_covered_and_seldom_flagged():
     assert found.status_counts.get("outlier", 0) < 0.03 * 2000
 
 
+@pytest.mark.parametrize("confidence", [0.5, 0.999])
+def test_a_lone_spectrum_is_answered_as_it_is_in_a_batch(confidence):
+    centre = X.mean(axis=0)
+    x = centre + np.geomspace(0.1, 10, 60)[:, None] * (NEW_X[:60] - centre)
+    x = np.vstack([x, 1e160 * NEW_X[0], 1e308 * np.sign(beta(MODEL))])
+    batch = MODEL.predict(Spectra(x), confidence)
+    assert set(batch.status) == {"ok", "suspect", "outlier", "invalid"}
+    assert set(sum(batch.reasons, ())) == {"t2", "q", "outside_range", "overflow"}
+    for row in range(len(x)):
+        lone = MODEL.predict(Spectra(x[[row]]), confidence)
+        assert (*lone.status, *lone.reasons) == (batch.status[row], batch.reasons[row])
+        assert (lone.warnings, lone.limits) == (batch.warnings, batch.limits)
+        for part in ("values", "lower", "upper", "t2", "q"):
+            assert_allclose(getattr(lone, part), getattr(batch, part)[[row]], 1e-8, strict=True)
+
+
 def test_too_few_samples_for_the_confidence_warn():
     found = MODEL.predict(Spectra(NEW_X[:1]), 0.999)
     assert codes(found) == {"confidence_not_reached"}

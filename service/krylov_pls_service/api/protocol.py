@@ -4,14 +4,22 @@ Java's client and `curl --http2` send `Upgrade: h2c`. httptools takes that as th
 and drops the body, so such a request's head is parsed again without the offer.
 """
 
+import asyncio
+from typing import cast
+
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from krylov_pls_service.api.transport import JoiningTransport
 
 _LONGEST_HEAD = 256 << 10
 
 
 class Protocol(HttpToolsProtocol):
     _head_bytes: int | None = None  # so far, while a request's head is arriving
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(cast(asyncio.Transport, JoiningTransport(transport, self.loop)))
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()

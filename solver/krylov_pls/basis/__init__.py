@@ -21,7 +21,6 @@ ALGORITHMS: dict[str, Algorithm] = {
     "hybrid": hybrid,
 }
 FOR_SEVERAL_TARGETS = ("nipals", "hybrid")
-_TINY = 1 << 14  # values; a smaller X is fitted in less time than is worth loading numba for
 
 
 def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = None) -> KrylovBasis:
@@ -33,8 +32,7 @@ def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = Non
     if algorithm is None and isinstance(x, Standardized) and not is_sparse(x.x):
         if gram.pays(x, order) and (basis := gram.gram_basis(x, y, order)):
             return basis
-        small = _TINY <= x.x.size < passes.LARGE and x.x.flags.c_contiguous
-        if small and (module := passes.compiled("compiled_bidiag2")):
+        if passes.is_small(x.x) and (module := passes.compiled("compiled_bidiag2")):
             return cast(KrylovBasis, module.small_basis(x, y, order))
     with passes.sweeping(x.x):
         return grow(x, y, order, bidiag2)

@@ -70,10 +70,12 @@ def sweep(x: Matrix, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     return t, np.sum(in_parts(part, len(x)), axis=0)
 
 
-def sums(x: Matrix, first: Vector) -> Matrix:
-    def part(rows: slice) -> Matrix:
-        out = np.zeros((2, x.shape[1]))
-        _sums(x[rows], first, out[0], out[1])
-        return out
+def sums_of_part(x: Matrix, first: Vector) -> Matrix:
+    out = np.zeros((2, x.shape[1]))
+    _sums(x, first, out[0], out[1])
+    return out
 
-    return np.asarray(np.sum(in_parts(part, len(x)), axis=0))
+
+def sums(x: Matrix, first: Vector) -> Matrix:
+    parts = in_parts(lambda rows: sums_of_part(x[rows], first), len(x))
+    return np.asarray(np.sum(parts, axis=0))

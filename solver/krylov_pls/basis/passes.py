@@ -12,6 +12,7 @@ from krylov_pls.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_bloc
 from krylov_pls.basis import threads
 
 LARGE = 1 << 19  # values; a smaller X stays in cache between two products
+_TINY, _FEW_ROWS = 1 << 14, 8  # less is done in less time than is worth loading numba for
 
 
 @cache
@@ -23,6 +24,11 @@ def compiled(module: str = "compiled") -> ModuleType | None:
 def _kernels(x: Rows) -> ModuleType | None:
     suits = isinstance(x, np.ndarray) and x.size >= LARGE and x.flags.c_contiguous
     return compiled() if suits else None
+
+
+def is_small(x: Matrix) -> bool:
+    """Whether compiled code gains on x by sparing calls to NumPy, rather than passes."""
+    return _TINY <= x.size < LARGE and len(x) >= _FEW_ROWS and x.flags.c_contiguous
 
 
 def sweeping(x: Rows) -> AbstractContextManager[None]:
@@ -55,6 +61,8 @@ def moments(x: Rows, rows: Indices | None = None) -> tuple[Vector, Vector]:
     n, first = (len(x), x[0]) if rows is None else (len(rows), x[rows[0]])
     if rows is None and (kernels := _kernels(x)):
         sums, squares = kernels.sums(x, first)
+    elif rows is None and is_small(x) and (kernels := compiled()):
+        sums, squares = kernels.sums_of_part(x, first)
     else:
         sums, squares = np.zeros((2, x.shape[1]))
         for block in row_blocks(n, x.shape[1]):
