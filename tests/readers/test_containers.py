@@ -85,6 +85,13 @@ def test_a_zip_is_read_without_its_clutter():
     assert codes(reading) == {"file_skipped"}
 
 
+@pytest.mark.parametrize("name", ["README.txt", "run/Notes.TXT", "LICENSE", "method.md"])
+@pytest.mark.parametrize("text", ["Of Jan 31, 2019", "Wheat, 12 March 2024\nLab 2\n16 scans, 4 cm"])
+def test_notes_with_numbers_in_them_are_skipped(name, text):
+    reading = read(zipped({"a.csv": ONE, name: text, "note 1.txt": ONE}))
+    assert (reading.samples.ids, codes(reading)) == (("a", "note 1"), {"file_skipped"})
+
+
 def test_a_bad_member_is_named_with_its_zip():
     content = zipped({"a.csv": ONE, "b.csv": ONE.replace("854.0,", "854.0,x")})
     assert "'b.csv' in 'run.zip', line 3" in refusal("not_a_number", {"run.zip": content})

@@ -57,6 +57,14 @@ def test_ids_of_which_most_are_numbers_are_not_an_axis(ids):
     assert read(sideways, layout="columns").samples.x.tolist() == X
 
 
+@pytest.mark.parametrize("corner", ["time", "Time (h)", "time_min", "Days"])
+def test_the_times_of_a_process_log_are_not_an_axis(corner):
+    log = [[t / 2, 40 - t, 20 + t * t / 50, 3 + t / 9, 1 + t / 7] for t in range(30)]
+    reading = read(table([[corner, "glucose", "xylose", "acid", "ethanol"], *log]))
+    assert reading.samples.x[:, -4:].tolist() == [row[1:] for row in log]
+    assert codes(reading) == {"layout_assumed"}
+
+
 def test_columns_with_no_axis():
     assert read("\n".join(map(str, X[0]))).samples.x.tolist() == X[:1]
     samples = read(table([["a", "b"], *transposed(X[:2])]), layout="columns").samples

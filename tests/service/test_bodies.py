@@ -141,6 +141,17 @@ def test_an_offer_to_upgrade_keeps_the_body_and_the_connection(client, chunked, 
                 assert (response.status, json.load(response)["n_samples"]) == (201, 6)
 
 
+@pytest.mark.parametrize("last", [b"HTTP/1.0", b"HTTP/1.1\r\nConnection: close"])
+def test_pipelined_replies_arrive_whole_before_the_connection_closes(client, last):
+    with socket.create_connection(("127.0.0.1", client.base_url.port), 60) as connection:
+        for version in (b"HTTP/1.1", b"HTTP/1.1", last):
+            connection.sendall(b"GET /health/live %b\r\nHost: localhost\r\n\r\n" % version)
+        with connection.makefile("rb") as stream:
+            replies = stream.read().split(b"HTTP/1.1 200 OK\r\n")[1:]
+    bodies = [reply.partition(b"\r\n\r\n")[2] for reply in replies]
+    assert bodies == [client.get("/health/live").content] * 3
+
+
 def test_unknown_routes_methods_and_names_are_problems(client):
     refused(client.get("/v2/models"), 404, "not_found")
     response = client.put("/v1/models")

@@ -54,7 +54,7 @@ def _scores(x: Matrix, rotations: Matrix, offsets: Vector) -> Matrix:
 
     def part(rows: slice) -> None:
         own, out = x[rows], scores[:, rows]
-        for block in row_blocks(*own.shape, 1 << 16):
+        for block in row_blocks(len(own), own.shape[1], 1 << 16):
             np.subtract(rotations @ own[block].T, offsets[:, None], out=out[:, block])
 
     threads.in_parts(part, len(x))

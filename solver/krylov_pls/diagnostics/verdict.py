@@ -90,7 +90,12 @@ class Trust:
     ) -> tuple[float, Verdict, list[Notice]] | None:
         """The half-width and verdict of a single value, where the model has both. NumPy takes
         longer to be called for one number than Python takes to work it out."""
-        if self.errors is None or self.limits is None or self.lowest is None or self.highest is None:
+        if (
+            self.errors is None
+            or self.limits is None
+            or self.lowest is None
+            or self.highest is None
+        ):
             return None
         spread, warnings = _spread(self.errors, confidence)
         half = sqrt(1 + leverage(t2, self.n_samples)) * spread.item()

@@ -50,6 +50,9 @@ def _read_archive(source: Source) -> Iterator[Batch]:
     for member in archive.members(source):
         if _is_references(member):
             continue
+        if archive.is_prose(member):
+            member.warn("file_skipped", "it was skipped for its name. Rename it if it has spectra.")
+            continue
         try:
             for batch in read_file(member):
                 found = True

@@ -18,9 +18,10 @@ _MAX_DEPTH = 3
 _UTF8_NAME = 0x800
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _DOCUMENT = re.compile(
-    r"^(read_?me|notes?|licen[cs]e)\b|\.(pdf|docx?|rtf|md|html?|png|jpe?g|log|ini|xml|json)$",
+    r"^(read_?me|notes?|licen[cs]e)\b|\.(pdf|docx?|rtf|html?|png|jpe?g|log|ini|xml|json)$",
     re.IGNORECASE,
 )
+_PROSE = re.compile(r"(read[ _-]?me|notes|licen[cs]e)(\.txt)?|.*\.md", re.IGNORECASE)
 # What zipfile raises for a directory or a stream that makes no sense.
 _FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OverflowError, ValueError)
 
@@ -32,6 +33,11 @@ def matches(source: Source) -> bool:
 def is_document(member: Source) -> bool:
     """Whether it is the kind of file that lies beside spectra in a folder."""
     return _DOCUMENT.search(member.path.name) is not None
+
+
+def is_prose(member: Source) -> bool:
+    """Whether it is meant for people. Dates and settings in such text can look like a table."""
+    return _PROSE.fullmatch(member.path.name) is not None
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from krylov_pls_service.readers.tables.table import Row
 VAGUE_AXIS = re.compile(
     r"\W*(x|w|x[ _-]?(axis|values?)|axis|pixels?|channel|band|lambda|shift|freq\w*|energy)\b.*"
 )
+_TIME = re.compile(r"\W*(time|timestamp|elapsed|date|day|hour|minute|year)s?(?![a-z]).*")
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,8 @@ def _under_numbers(header: Row, down: AxisColumn, clues: _Clues, hinted: set[str
 
 def _under_names(down: AxisColumn, clues: _Clues) -> _Verdict:
     """The header names either the samples or the variables."""
+    if _TIME.fullmatch(headings.fold(clues.corner)):  # a process log, however smooth its columns
+        return "rows", True
     plainly = clues.smooth == "columns" and clues.n_others > 3
     if shapes.is_counter(down.values) or not shapes.is_grid(down.values):
         return "rows", plainly or down.like_filters
