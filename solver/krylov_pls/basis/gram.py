@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON, Matrix, Vector, row_blocks
+from krylov_pls.arrays import EPSILON, Matrix
 from krylov_pls.basis import threads
 from krylov_pls.basis.bidiag2 import bidiag2
 from krylov_pls.basis.factors import KrylovBasis
@@ -44,18 +44,8 @@ def gram_basis(x: Standardized, y: Matrix, order: int) -> KrylovBasis | None:
     complete = basis.order == order or (basis.order > 0 and kept.all())
     if not complete or error > _ACCURACY * basis.ritz_values()[-1]:
         return None
-    rotations = basis.rotations().T
-    return replace(basis, scores=_scores(x.x, rotations * factor, rotations @ mean).T)
-
-
-def _scores(x: Matrix, rotations: Matrix, offsets: Vector) -> Matrix:
-    """rotations · x' − offsets, in blocks that stay in cache while BLAS packs them."""
-    scores = np.empty((len(rotations), len(x)))
-
-    def part(rows: slice) -> None:
-        own, out = x[rows], scores[:, rows]
-        for block in row_blocks(len(own), own.shape[1], 1 << 16):
-            np.subtract(rotations @ own[block].T, offsets[:, None], out=out[:, block])
-
-    threads.in_parts(part, len(x))
-    return scores
+    rotations, scores = basis.rotations().T, np.empty((basis.order, len(y)))
+    scaled = rotations * factor
+    threads.in_parts(lambda rows: np.matmul(scaled, x.x[rows].T, out=scores[:, rows]), len(y))
+    scores -= (rotations @ mean)[:, None]
+    return replace(basis, scores=scores.T)
