@@ -58,7 +58,7 @@ def calibrate(
     del method  # and its preprocessed copy of X
     if (added := len(chosen.preprocessing) - len(recipe.preprocessing)) and task.folds is not None:
         trust = replace(trust, screen=screen_of(_data(recipe, task).whole().x, task.folds, added))
-    doubts = _doubts(recipe, selection, order, model, held_out)
+    doubts = _doubts(recipe, task, selection, order, model, held_out)
     calibration = Calibration(
         summary=_summary(recipe, chosen, task, order, model, training, held_out),
         warnings=(*task.warnings, *selection.warnings, *doubts),
@@ -106,7 +106,12 @@ def _fit(recipe: Recipe, data: Data, order: int) -> tuple[int, Model]:
 
 
 def _doubts(
-    recipe: Recipe, selection: Selection, order: int, model: Model, held_out: OutOfFold | None
+    recipe: Recipe,
+    task: Task,
+    selection: Selection,
+    order: int,
+    model: Model,
+    held_out: OutOfFold | None,
 ) -> list[Notice]:
     found = {}
     asked = recipe.n_components or recipe.max_components
@@ -137,7 +142,10 @@ def _doubts(
                 "were validated with those."
             )
         criterion = held_out.tally.criterion
-        if criterion[0] <= criterion[order]:
+        error = criterion[order]
+        if recipe.method == "auto":  # the tally is the winner's own, which the search flatters
+            error = column_rms(held_out.predicted - task.y)[0]
+        if criterion[0] <= error:
             found["no_better_than_mean"] = (
                 "In cross-validation this model predicts no better than a constant. Do not use it "
                 "before checking the reference values and the spectra."

@@ -152,6 +152,14 @@ def test_pipelined_replies_arrive_whole_before_the_connection_closes(client, las
     assert bodies == [client.get("/health/live").content] * 3
 
 
+def test_head_answers_as_get_does_without_a_body(client, keyed_server):
+    head, get = client.head("/health/live"), client.get("/health/live")
+    assert (head.status_code, head.content) == (200, b"")
+    assert int(head.headers["Content-Length"]) == len(get.content) > 0
+    with keyed_server.new_client() as stranger:
+        assert stranger.head("/v1/models").status_code == 401
+
+
 def test_unknown_routes_methods_and_names_are_problems(client):
     refused(client.get("/v2/models"), 404, "not_found")
     response = client.put("/v1/models")

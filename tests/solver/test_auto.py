@@ -1,10 +1,12 @@
 """`auto`: what it finds, and that its reported error owes nothing to the search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
 
-from harness.oracles import beta, distance, fit, spectra_like
+from harness.oracles import beta, codes, distance, fit, spectra_like
 from harness.shared import dataset
 from krylov_pls import Band, Samples, Spectra, Step, Validation
 
@@ -81,6 +83,24 @@ def test_the_reported_error_comes_from_searches_that_never_saw_the_sample():
     assert model.summary.metrics[0].rmsecv == pytest.approx(
         np.sqrt(np.mean((predicted - samples.y) ** 2))
     )
+
+
+def test_two_groups_are_each_predicted_by_a_search_on_the_other():
+    samples = scattered(40)
+    model = fit(replace(samples, groups=["a"] * 20 + ["b"] * 20), **FEW)
+    expected = fit(samples.take(np.arange(20)), **FEW).predict(Spectra(samples.x[20:]))
+    assert distance(model.validation().predicted[20:], expected.values) < 1e-9
+
+
+def test_a_lucky_winner_on_noise_still_warns():
+    samples, flattered = scattered(24), 0
+    for seed in range(6):
+        model = fit(replace(samples, y=np.random.default_rng(seed).normal(size=24)), **FEW)
+        of_the_mean, *own = model.validation().rmsecv[:, 0]
+        useless = model.summary.metrics[0].rmsecv >= of_the_mean
+        assert ("no_better_than_mean" in codes(model)) == useless
+        flattered += useless and own[model.summary.n_components - 1] < of_the_mean
+    assert flattered
 
 
 def test_auto_tries_only_what_the_data_allows():

@@ -28,6 +28,8 @@ class Shortcuts:
                 if found := route.path_regex.match(scope["path"]):
                     scope["route"], scope["path_params"] = route, found.groupdict()
                     return await self._gate(scope, receive, send)
+        elif scope["method"] == "HEAD":  # the server, which keeps its own scope, drops the body
+            scope = {**scope, "method": "GET"}
         return await self._app(scope, receive, send)
 
     async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:

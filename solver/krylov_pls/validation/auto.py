@@ -46,8 +46,10 @@ def nested_predictions(recipe: Recipe, task: Task, progress: Progress) -> Matrix
     for fold in range(count):
         train, rows = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
         groups = number_groups(task.groups[train].tolist())
+        if groups.max() == 0:  # the search must split a lone group; the held-out one stays unseen
+            groups = np.arange(len(train))
         chosen, order = replace(recipe, method="pls"), 1
-        if groups.max() > 0:  # one group alone has nothing to choose by
+        if len(train) > 2:
             inner = _at_most_ten(assign_folds(recipe.validation, groups, None))
             part = progress.part(fold / count, (fold + 1) / count)
             trials = run_trials(recipe, task, train, inner, part)
