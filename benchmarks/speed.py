@@ -16,7 +16,6 @@ from ikpls.numpy import PLS
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.model_selection import KFold
 
-from harness import timing
 from harness.oracles import clarabel_problem, clarabel_solve, distance
 from harness.shared import dataset
 from harness.timing import machine, random_walks
@@ -26,20 +25,30 @@ from krylov_pls.basis.problem import standardize
 from krylov_pls.penalties.solve import PenalizedProblem
 from krylov_pls.sklearn import KrylovPLS, KrylovPLSCV
 
-ORDER = 20
+ORDER, ROUNDS = 20, 9
 UNSCALED = {"scale_X": False, "scale_Y": False}
 
 
-def seconds(work):
+def turn(work):
     time.sleep(0.3)  # the last contestant's BLAS threads are still spinning
-    return timing.seconds(work)
+    times = []
+    while sum(times) < 0.4:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return np.median(times)
 
 
-def timed(work, expected, tolerance=1e-5):
+def race(*works):
+    """The median seconds of each. They take turns, so that a drifting machine favours none."""
+    return np.median([[turn(work) for work in works] for _ in range(ROUNDS)], axis=0)
+
+
+def checked(work, expected, tolerance=1e-5):
     error = distance(np.ravel(work()), expected)
     if not error < tolerance:
         raise SystemExit(f"{work} differs from our answer by {error:.1e}")
-    return seconds(work)
+    return work
 
 
 def row(label, ours, *others):
@@ -63,12 +72,15 @@ def fits(n, p):
     model = KrylovPLS(ORDER).fit(x, y)
     if model.n_components_ < ORDER:
         raise SystemExit("Our fit ended early, so its time says nothing.")
-    ours = seconds(lambda: KrylovPLS(ORDER).fit(x, y))
     algorithms = (1, 2) if p <= 5000 else (1,)  # the second forms a p x p matrix
-    ikpls = min(timed(partial(ikpls_fit, a, x.copy(), y.copy()), model.coef_) for a in algorithms)
     w = np.ones(p)
-    passes = seconds(lambda: [x @ w for _ in range(ORDER)])
-    row(f"{n:,} × {p:,}", ours, ikpls, timed(partial(sklearn_fit, x, y), model.coef_), passes)
+    ours, sklearn, passes, *ikpls = race(
+        lambda: KrylovPLS(ORDER).fit(x, y),
+        checked(partial(sklearn_fit, x, y), model.coef_),
+        lambda: [x @ w for _ in range(ORDER)],
+        *(checked(partial(ikpls_fit, a, x.copy(), y.copy()), model.coef_) for a in algorithms),
+    )
+    row(f"{n:,} × {p:,}", ours, min(ikpls), sklearn, passes)
 
 
 def squared_errors(y, predicted):
@@ -99,13 +111,16 @@ def cross_validations(label, name, count=None):
     for fold, (_, rows) in enumerate(KFold(count).split(x)):
         folds[rows] = fold
     expected = KrylovPLSCV(ORDER, count).fit(x, y).rmsecv_[1:]
-    ours = seconds(lambda: KrylovPLSCV(ORDER, count).fit(x, y))
-    ikpls = min(
-        timed(partial(ikpls_folds, algorithm, jobs, x, y, folds), expected)
-        for algorithm in (1, 2)
-        for jobs in (1, -1)
+    ours, sklearn, *ikpls = race(
+        lambda: KrylovPLSCV(ORDER, count).fit(x, y),
+        checked(partial(sklearn_folds, x, y, folds), expected),
+        *(
+            checked(partial(ikpls_folds, algorithm, jobs, x, y, folds), expected)
+            for algorithm in (1, 2)
+            for jobs in (1, -1)
+        ),
     )
-    row(label, ours, ikpls, timed(partial(sklearn_folds, x, y, folds), expected))
+    row(label, ours, min(ikpls), sklearn)
 
 
 def elastic_net(name, order):
@@ -118,8 +133,8 @@ def elastic_net(name, order):
     def solve():
         return PenalizedProblem(basis, net, ()).solve(order).coefficients
 
-    clarabel = timed(partial(clarabel_solve, posed, basis.weights, 1e-8), solve(), 1e-3)
-    row(f"{name}, order {order}", seconds(solve), clarabel)
+    clarabel = checked(partial(clarabel_solve, posed, basis.weights, 1e-8), solve(), 1e-3)
+    row(f"{name}, order {order}", *race(solve, clarabel))
 
 
 if __name__ == "__main__":

@@ -35,7 +35,8 @@ def machine():
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     cpu = next((line.split(": ")[1] for line in lines if "model name" in line), platform.machine())
-    blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
+    libraries = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    blas = max(libraries, key=lambda library: "numpy" in library["filepath"])  # not SciPy's own
     return (
         f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, "
         f"NumPy {np.__version__}; {blas['internal_api']} {blas['version']} "
