@@ -46,16 +46,15 @@ def interior_point(a: Matrix, c: Vector, orders: Sequence[int], tolerance: float
         if not going.any() or steps == _MAX_STEPS:
             return Iterates(v, (s[1] - s[0]) / 2, ~going, steps)
         steps += 1
+        at = slice(None) if going.all() else going  # a slice copies nothing
         try:
-            dv, du, ds, length = _step(
-                columns, targets[going], free[going], v[going], u[:, going], s[:, going]
-            )
+            dv, du, ds, length = _step(columns, targets[at], free[at], v[at], u[:, at], s[:, at])
         except np.linalg.LinAlgError:
             return Iterates(v, (s[1] - s[0]) / 2, ~going, steps)
-        v[going] += length * dv
-        u[:, going] += length * du
-        s[:, going] += length * ds
-        remaining[going] *= 1 - length[:, 0]
+        v[at] += length * dv
+        u[:, at] += length * du
+        s[:, at] += length * ds
+        remaining[at] *= 1 - length[:, 0]
 
 
 def _step(
@@ -64,9 +63,10 @@ def _step(
     """A predictor step, then the corrector step and the length that keeps u and s positive."""
     ratios = u / s
     weights = 1 / (ratios[0] + ratios[1])
-    normal = np.tile(np.eye(c.shape[1]), (len(c), 1, 1))
-    for i, k in enumerate(free.sum(axis=1)):
-        normal[i, :k, :k] += (columns[:k] * weights[i]) @ columns[:k].T
+    normal = np.zeros((*c.shape, c.shape[1]))
+    for i, k in enumerate(free.sum(axis=1).tolist()):
+        normal[i, :k, :k] = (columns[:k] * weights[i]) @ columns[:k].T
+    normal.reshape(len(c), -1)[:, :: c.shape[1] + 1] += 1  # the diagonals
     dual_error = c - v - (s[1] - s[0]) @ columns.T / 2
     primal_error = u[0] - u[1] - v @ columns
 
