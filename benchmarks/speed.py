@@ -51,8 +51,10 @@ def checked(work, expected, tolerance=1e-5):
     return work
 
 
-def row(label, ours, *others):
-    cells = (f"{1e3 * other:.4g} ms, {other / ours:.2f} ×" for other in others)
+def row(label, ours, *others, passes=None):
+    cells = [f"{1e3 * other:.4g} ms, {other / ours:.2f} ×" for other in others]
+    if passes:
+        cells.append(f"{ours / passes:.2f}")
     print(f"| {label} | {1e3 * ours:.4g} ms | {' | '.join(cells)} |", flush=True)
 
 
@@ -80,7 +82,7 @@ def fits(n, p):
         lambda: [x @ w for _ in range(ORDER)],
         *(checked(partial(ikpls_fit, a, x.copy(), y.copy()), model.coef_) for a in algorithms),
     )
-    row(f"{n:,} × {p:,}", ours, min(ikpls), sklearn, passes)
+    row(f"{n:,} × {p:,}", ours, min(ikpls), sklearn, passes=passes)
 
 
 def squared_errors(y, predicted):
@@ -140,7 +142,7 @@ def elastic_net(name, order):
 if __name__ == "__main__":
     print(machine())
     print(", ".join(f"{name} {version(name)}" for name in ("ikpls", "scikit-learn", "clarabel")))
-    print("\n| Fit | Ours | ikpls | scikit-learn | 20 bare passes |\n" + "|---" * 5 + "|")
+    print("\n| Fit | Ours | ikpls | scikit-learn | Ours over 20 bare passes |\n" + "|---" * 5 + "|")
     for shape in ((108, 1050), (20_000, 1000), (2000, 20_000), (200_000, 200)):
         fits(*shape)
     print("\n| Cross-validation | Ours | ikpls | scikit-learn |\n" + "|---" * 4 + "|")
