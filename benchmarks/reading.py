@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from krylov_pls_service.readers import Hints, ReadLimits, Upload, read_samples
+from krylov_pls.files import Hints, ReadLimits, Upload, read_samples
 
 VARIABLES = 1_000
 SIZES = (5_000, 10_000, 20_000)

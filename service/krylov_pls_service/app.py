@@ -10,21 +10,21 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from krylov_pls_service.access import routes as access
-from krylov_pls_service.aliases import routes as aliases
-from krylov_pls_service.api import openapi, problems
-from krylov_pls_service.api.gate import Gate
-from krylov_pls_service.api.routing import new_router
-from krylov_pls_service.api.shortcuts import Shortcuts
-from krylov_pls_service.datasets import routes as datasets
-from krylov_pls_service.exports import routes as exports
-from krylov_pls_service.health import routes as health
-from krylov_pls_service.keys import routes as keys
-from krylov_pls_service.models import routes as models
-from krylov_pls_service.predictions import routes as predictions
-from krylov_pls_service.predictions import shortcuts
-from krylov_pls_service.reconstructions import routes as reconstructions
+from krylov_pls_service.http import openapi, problems
+from krylov_pls_service.http.gate import Gate
+from krylov_pls_service.http.routing import new_router
+from krylov_pls_service.http.shortcuts import Shortcuts
+from krylov_pls_service.resources.aliases import routes as aliases
+from krylov_pls_service.resources.datasets import routes as datasets
+from krylov_pls_service.resources.exports import routes as exports
+from krylov_pls_service.resources.health import routes as health
+from krylov_pls_service.resources.keys import routes as keys
+from krylov_pls_service.resources.models import routes as models
+from krylov_pls_service.resources.predictions import routes as predictions
+from krylov_pls_service.resources.predictions import shortcuts
+from krylov_pls_service.resources.reconstructions import routes as reconstructions
+from krylov_pls_service.resources.views import routes as views
 from krylov_pls_service.service import Service
-from krylov_pls_service.views import routes as views
 from krylov_pls_service.web import routes as web
 
 _own = new_router("pages")

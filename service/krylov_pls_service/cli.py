@@ -13,8 +13,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError, SetupError
+from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import PREFIX, Settings, is_loopback
 
 

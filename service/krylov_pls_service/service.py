@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from krylov_pls_service.catalog import Catalog
 from krylov_pls_service.jobs.queue import Queue
-from krylov_pls_service.metrics import Metrics
+from krylov_pls_service.observability.metrics import Metrics
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database

@@ -11,13 +11,13 @@ from sklearn.model_selection import check_cv
 from sklearn.utils import assert_all_finite
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse
 from krylov_pls.basis.passes import sweeping
+from krylov_pls.data.arrays import Mask, Matrix, Rows, is_sparse
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Penalty, Recipe, Validation
+from krylov_pls.data.samples import sparse_rows
 from krylov_pls.methods.contract import Block
 from krylov_pls.methods.pls import PLS
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Penalty, Recipe, Validation
-from krylov_pls.samples import sparse_rows
 from krylov_pls.validation.batched import Batches
 from krylov_pls.validation.cross_validation import training_masks
 from krylov_pls.validation.folds import assign_folds

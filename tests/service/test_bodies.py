@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from harness.api import SMALL, ok, refused
-from krylov_pls_service.api import bodies, problems, rows
-from krylov_pls_service.datasets.schemas import Data
+from krylov_pls_service.http import bodies, problems, rows
+from krylov_pls_service.resources.datasets.schemas import Data
 from krylov_pls_service.settings import Settings
 
 BODY = json.dumps(SMALL).encode()

@@ -6,8 +6,8 @@ import pytest
 
 from harness.api import SMALL, everything, ok, refused, store, train
 from harness.shared import TECATOR, dataset
-from krylov_pls_service.datasets.uploads import DatasetForm
-from krylov_pls_service.readers import Hints
+from krylov_pls.files import Hints
+from krylov_pls_service.resources.datasets.uploads import DatasetForm
 
 FULL = {
     "name": "Blé \u0000 <b>'; --",

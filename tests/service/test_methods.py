@@ -13,7 +13,7 @@ from harness.api import as_data, ok, refused, train
 from harness.shared import ROOT
 from harness.zoo import TEST, TRAINING, ask, column, compressed
 from krylov_pls import Penalty, Recipe, Validation, calibrate
-from krylov_pls_service.models import requests
+from krylov_pls_service.resources.models import requests
 
 SCHEMA = json.loads((ROOT / "openapi/openapi.json").read_text())
 VALIDATED = {"validation", "samples"}

@@ -10,7 +10,7 @@ from krylov_pls.basis import ALGORITHMS
 from krylov_pls.methods import METHODS
 from krylov_pls.penalties.terms import TERMS
 from krylov_pls.preprocessing import KINDS
-from krylov_pls_service.models import requests, schemas
+from krylov_pls_service.resources.models import requests, schemas
 
 
 def test_a_model_shows_its_request_and_its_result(client):

@@ -6,13 +6,13 @@ from importlib.resources import files
 from typing import Any, cast
 
 from krylov_pls import Samples
-from krylov_pls_service.aliases import work as aliases
-from krylov_pls_service.datasets import work as datasets
+from krylov_pls.files import Hints, ReadLimits, Upload, read_samples
 from krylov_pls_service.errors import NotFoundError, SetupError
-from krylov_pls_service.models import creation
-from krylov_pls_service.models import work as models
-from krylov_pls_service.models.requests import FitRequest, Step
-from krylov_pls_service.readers import Hints, ReadLimits, Upload, read_samples
+from krylov_pls_service.resources.aliases import work as aliases
+from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.models import creation
+from krylov_pls_service.resources.models import work as models
+from krylov_pls_service.resources.models.requests import FitRequest, Step
 from krylov_pls_service.service import Service
 from krylov_pls_service.storage.idempotency import Once
 

@@ -16,7 +16,6 @@ import joblib
 from filelock import FileLock
 from fsspec.implementations.local import LocalFileSystem
 
-from krylov_pls_service import logs
 from krylov_pls_service.errors import (
     ConflictError,
     OutageError,
@@ -25,6 +24,7 @@ from krylov_pls_service.errors import (
     StorageFullError,
     is_disk_full,
 )
+from krylov_pls_service.observability import logs
 
 BACKUP_LOCK = "backup.lock"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from krylov_pls import Samples
 from krylov_pls.methods import METHODS
-from krylov_pls_service.aliases import work as aliases
-from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.errors import ServiceError
-from krylov_pls_service.models import work as models
+from krylov_pls_service.resources.aliases import work as aliases
+from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.service import Service
 from krylov_pls_service.storage.database import Paging
 from krylov_pls_service.web import wording

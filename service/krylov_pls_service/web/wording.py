@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
 from krylov_pls import Penalty, Step
-from krylov_pls.recipe import OptionValue
-from krylov_pls_service.models.schemas import Model
+from krylov_pls.data.recipe import OptionValue
+from krylov_pls_service.resources.models.schemas import Model
 
 METHODS = {
     "pls": "PLS regression",

@@ -2,7 +2,6 @@
 
 from typing import cast
 
-from krylov_pls.arrays import Matrix, is_sparse
 from krylov_pls.basis import gram, passes
 from krylov_pls.basis.bidiag1 import bidiag1
 from krylov_pls.basis.bidiag2 import bidiag2
@@ -12,6 +11,7 @@ from krylov_pls.basis.householder import householder
 from krylov_pls.basis.hybrid import hybrid
 from krylov_pls.basis.nipals import nipals
 from krylov_pls.basis.operator import Operator, Standardized
+from krylov_pls.data.arrays import Matrix, is_sparse
 
 ALGORITHMS: dict[str, Algorithm] = {
     "bidiag2": bidiag2,

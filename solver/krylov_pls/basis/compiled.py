@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
 from krylov_pls.basis.threads import in_parts
+from krylov_pls.data.arrays import Matrix, Vector
 
 _READ = "Array(float64, {}, 'C', readonly=True)"
 ROWS, VALUES, OUT = _READ.format(2), _READ.format(1), "float64[::1]"

@@ -4,11 +4,11 @@ from math import sqrt
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
 from krylov_pls.basis.compiled import OUT, ROWS, VALUES, kernel, sweep_rows
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.growth import FITTED, Growth
 from krylov_pls.basis.operator import Operator
+from krylov_pls.data.arrays import Matrix, Vector
 
 _OUT_ROWS = "float64[:, ::1]"
 

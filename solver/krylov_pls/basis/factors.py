@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
+from krylov_pls.data.arrays import Matrix, Vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Mask, Matrix, Vector, ratio, row_squares
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.growth import FITTED
 from krylov_pls.basis.operator import Operator
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Vector, ratio, row_squares
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON, Matrix
 from krylov_pls.basis import threads
 from krylov_pls.basis.bidiag2 import bidiag2
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.growth import grow
 from krylov_pls.basis.operator import Standardized
+from krylov_pls.data.arrays import EPSILON, Matrix
 
 _ACCURACY = 1e-10
 

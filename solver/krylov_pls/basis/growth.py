@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.operator import Operator
+from krylov_pls.data.arrays import Matrix, Vector
 
 FITTED = 1e-13  # y is fitted when ‖residual‖ ≤ FITTED·‖y‖
 

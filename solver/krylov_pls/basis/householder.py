@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from krylov_pls.arrays import Vector
 from krylov_pls.basis.growth import Direction, Growth
+from krylov_pls.data.arrays import Vector
 
 
 class _Reflections:

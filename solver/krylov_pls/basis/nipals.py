@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from krylov_pls.arrays import row_blocks
 from krylov_pls.basis.growth import Direction, Growth, dominant, orthonormal
+from krylov_pls.data.arrays import row_blocks
 
 
 def nipals(growth: Growth) -> Iterator[Direction]:

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows, Vector, is_sparse
 from krylov_pls.basis import passes
+from krylov_pls.data.arrays import Matrix, Rows, Vector, is_sparse
 
 
 class Operator(Protocol):

@@ -8,8 +8,8 @@ from types import ModuleType
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.basis import threads
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
 
 LARGE = 1 << 19  # values; a smaller X stays in cache between two products
 _TINY, _FEW_ROWS = 1 << 14, 8  # less is done in less time than is worth loading numba for

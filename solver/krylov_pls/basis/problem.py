@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON, Indices, Matrix, Rows, Vector, is_sparse, ratio
 from krylov_pls.basis.operator import Standardized
 from krylov_pls.basis.passes import moments
+from krylov_pls.data.arrays import EPSILON, Indices, Matrix, Rows, Vector, is_sparse, ratio
 
 _COPY_UP_TO = 1 << 19  # values; a larger X is centred inside each product
 _LARGEST_OFFSET = 1e3  # times the spread; centring inside a product loses that factor in accuracy

@@ -1,8 +1,8 @@
 """What `auto` takes. `validation/auto.py` turns it into a recipe for another method."""
 
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Shape, Traits
 from krylov_pls.methods.pls import PLS
-from krylov_pls.recipe import Recipe
 
 
 class Auto(PLS):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal
 
-from krylov_pls.arrays import Indices, Matrix, Rows
 from krylov_pls.basis.problem import Problem, standardize
-from krylov_pls.model import Model
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Options, OptionValue, Recipe
+from krylov_pls.data.arrays import Indices, Matrix, Rows
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Options, OptionValue, Recipe
+from krylov_pls.methods.model import Model
 
 
 @dataclass(frozen=True, eq=False)

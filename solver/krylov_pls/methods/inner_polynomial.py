@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import polynomial
 
-from krylov_pls.arrays import Matrix, Rows, Vector
 from krylov_pls.basis.growth import FITTED, orthonormal
+from krylov_pls.data.arrays import Matrix, Rows, Vector
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import ScorePath, factorize, score_path
-from krylov_pls.model import Link, Model
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Recipe
+from krylov_pls.methods.model import Link, Model
 
 _MAX_UPDATES = 200
 _LEAST_GAIN = 1e-8  # an update must lower the squared error by this share

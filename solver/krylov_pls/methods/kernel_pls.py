@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from krylov_pls.arrays import Matrix
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.problem import standardize
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Options, OptionValue, Recipe
 from krylov_pls.methods.contract import Method, Shape, Traits
 from krylov_pls.methods.kernels import MAX_DEGREE, Kernel, square_root, squared_distances
 from krylov_pls.methods.linear import ScorePath, score_path
 from krylov_pls.methods.pls import PLS
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Options, OptionValue, Recipe
 
 _NUMBER_OF = {"gaussian": "width", "polynomial": "degree", "linear": None}
 KERNEL_OPTIONS = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dpstrf
 
-from krylov_pls.arrays import EPSILON, Indices, Matrix, Vector, row_squares
-from krylov_pls.model import Features
+from krylov_pls.data.arrays import EPSILON, Indices, Matrix, Vector, row_squares
+from krylov_pls.methods.model import Features
 
 MAX_DEGREE = 10
 

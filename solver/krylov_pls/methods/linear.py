@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows, Vector, row_squares
+from krylov_pls.basis.components import components_of
 from krylov_pls.basis.factors import Factors, KrylovBasis
 from krylov_pls.basis.operator import Operator, Preconditioned
 from krylov_pls.basis.problem import Problem, Scaling
-from krylov_pls.components import components_of
+from krylov_pls.data.arrays import Matrix, Rows, Vector, row_squares
 from krylov_pls.methods.contract import Path
-from krylov_pls.model import Features, Latent, Model, Projection, linear_map
+from krylov_pls.methods.model import Features, Latent, Model, Projection, linear_map
 from krylov_pls.reconstruction.fit import KrylovFit
 
 

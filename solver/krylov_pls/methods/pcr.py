@@ -3,9 +3,9 @@
 import numpy as np
 
 from krylov_pls.basis.factors import Factors
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import score_path, singular
-from krylov_pls.recipe import Recipe
 
 
 class PCR(Method):

@@ -9,17 +9,17 @@ import numpy as np
 from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
-from krylov_pls.arrays import Matrix, row_squares
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.operator import Preconditioned
 from krylov_pls.basis.problem import standardize
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Matrix, row_squares
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.kernels import square_root
 from krylov_pls.methods.linear import factorize, preconditioned_path, score_path
 from krylov_pls.penalties.terms import roughness_bands
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Recipe
 
 SMOOTHING = Range(float, high=1e12)
 DIFFERENCE_ORDER = Range(int, 2, low=1, high=4)

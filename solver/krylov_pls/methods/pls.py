@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.problem import Problem
+from krylov_pls.data.arrays import Matrix, Rows
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import ScorePath, score_path
-from krylov_pls.model import Model
+from krylov_pls.methods.model import Model
 from krylov_pls.penalties.solve import PenalizedProblem
-from krylov_pls.recipe import Recipe
 from krylov_pls.reconstruction.exact import exact
 
 

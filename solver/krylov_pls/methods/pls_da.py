@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Matrix, Rows, Vector, ratio
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, ratio
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Options, OptionValue, Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.kernel_pls import KERNEL_OPTIONS, KernelPLS
 from krylov_pls.methods.linear import ScorePath
-from krylov_pls.model import Link, Model
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Options, OptionValue, Recipe
+from krylov_pls.methods.model import Link, Model
 
 _LEAST_SCATTER = 1e-10  # of the total, so that classes with no spread still give finite odds
 

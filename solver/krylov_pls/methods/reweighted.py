@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows, ratio
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.operator import Preconditioned
+from krylov_pls.data.arrays import Matrix, Rows, ratio
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Options, Recipe
 from krylov_pls.methods.contract import Block, Method, Path, Traits
 from krylov_pls.methods.linear import ScorePath, preconditioned_path
-from krylov_pls.model import Model
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Options, Recipe
+from krylov_pls.methods.model import Model
 
 ROUNDS = (1, 2, 3)
 

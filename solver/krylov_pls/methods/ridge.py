@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Rows, Vector
+from krylov_pls.data.arrays import Matrix, Rows, Vector
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import singular
-from krylov_pls.model import Model
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Recipe
+from krylov_pls.methods.model import Model
 
 
 class Ridge(Method):

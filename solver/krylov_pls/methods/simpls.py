@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from krylov_pls.arrays import row_squares
 from krylov_pls.basis.growth import Direction, Growth, dominant, grow, orthonormal
+from krylov_pls.data.arrays import row_squares
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Traits
 from krylov_pls.methods.linear import score_path
-from krylov_pls.recipe import Recipe
 
 
 def _simpls(growth: Growth) -> Iterator[Direction]:

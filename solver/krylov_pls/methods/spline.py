@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector, ratio
 from krylov_pls.basis import krylov_basis
 from krylov_pls.basis.operator import Preconditioned
 from krylov_pls.basis.problem import Problem, standardize
+from krylov_pls.data.arrays import Matrix, Vector, ratio
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import preconditioned_path
+from krylov_pls.methods.model import Features
 from krylov_pls.methods.penalized import DIFFERENCE_ORDER, SMOOTHING, Smoother
-from krylov_pls.model import Features
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from math import sqrt
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON, Matrix, Vector, ratio, row_squares
 from krylov_pls.basis.growth import orthonormal
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import EPSILON, Matrix, Vector, ratio, row_squares
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.linear import factorize, score_path, singular
-from krylov_pls.model import Latent
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Recipe
+from krylov_pls.methods.model import Latent
 
 
 @dataclass(frozen=True, eq=False)

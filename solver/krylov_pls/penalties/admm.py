@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector
+from krylov_pls.data.arrays import Matrix, Vector
 
 _RELAXATION = 1.6
 _TOLERANCE = 1e-8

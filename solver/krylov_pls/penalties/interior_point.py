@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Vector, row_squares
+from krylov_pls.data.arrays import Mask, Matrix, Vector, row_squares
 
 _MAX_STEPS = 80
 _SIDES = np.array([1.0, -1.0])[:, None, None]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Vector, row_squares
+from krylov_pls.data.arrays import Mask, Matrix, Vector, row_squares
 
 _TOLERANCE = 1e-9
 

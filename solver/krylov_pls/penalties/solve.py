@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Vector, triangle_of
 from krylov_pls.basis.factors import Factors, divide
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Mask, Matrix, Vector, triangle_of
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.recipe import Penalty, ProximalPenalty
 from krylov_pls.penalties.admm import admm
 from krylov_pls.penalties.interior_point import interior_point
 from krylov_pls.penalties.polish import polish
 from krylov_pls.penalties.terms import TERMS, AbsoluteSum, differences
-from krylov_pls.recipe import Penalty, ProximalPenalty
 
 SOLVERS = ("interior_point", "admm")
 _BATCH_VALUES = 1 << 16

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from krylov_pls.basis.factors import Factors
+from krylov_pls.data.recipe import ProximalPenalty
 from krylov_pls.penalties.terms import TERMS, differences
-from krylov_pls.recipe import ProximalPenalty
 
 
 def strengths(

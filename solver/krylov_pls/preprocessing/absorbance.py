@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Mask, Matrix
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Step
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from krylov_pls.arrays import Matrix
+from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.ranges import Range
 from krylov_pls.penalties.terms import roughness_bands
 from krylov_pls.preprocessing.contract import Kind, Transform, runs
-from krylov_pls.ranges import Range
 
 _ROUNDS = 10
 

@@ -8,11 +8,11 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Rows, Vector
-from krylov_pls.errors import InputError
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Step
-from krylov_pls.records import Tagged
+from krylov_pls.calibration.records import Tagged
+from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Step
 
 FLAT = 1e-12  # a spectrum that varies by less than this share of its size is flat
 

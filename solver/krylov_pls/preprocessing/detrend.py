@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from krylov_pls.arrays import Matrix
+from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.ranges import Range
 from krylov_pls.preprocessing.contract import Kind, Transform
-from krylov_pls.ranges import Range
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Mask, Matrix, Rows, Vector
-from krylov_pls.axis import combine
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
+from krylov_pls.data.axis import combine
 from krylov_pls.preprocessing.contract import Transform
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Rows, is_sparse
+from krylov_pls.data.arrays import Rows, is_sparse
+from krylov_pls.data.ranges import Range
 from krylov_pls.preprocessing.contract import Kind, Transform
-from krylov_pls.ranges import Range
 
 
 @dataclass(frozen=True)

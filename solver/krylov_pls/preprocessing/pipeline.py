@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Mask, Rows, Vector, is_sparse, row_blocks
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Indices, Mask, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import require_word
+from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing import KINDS
 from krylov_pls.preprocessing.contract import Grid, Transform
-from krylov_pls.ranges import require_word
-from krylov_pls.recipe import Step
 
 
 @dataclass(frozen=True, eq=False)

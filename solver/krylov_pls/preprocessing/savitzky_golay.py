@@ -6,11 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
-from krylov_pls.arrays import Mask, Matrix
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Mask, Matrix
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.ranges import Range
+from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform, runs
-from krylov_pls.ranges import Range
-from krylov_pls.recipe import Step
 
 
 @dataclass(frozen=True, eq=False)

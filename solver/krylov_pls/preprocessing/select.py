@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Mask, Rows, is_sparse
-from krylov_pls.errors import InputError
+from krylov_pls.data.arrays import Indices, Mask, Rows, is_sparse
+from krylov_pls.data.errors import InputError
+from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform
-from krylov_pls.recipe import Step
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, row_squares
+from krylov_pls.data.arrays import Matrix, row_squares
 from krylov_pls.preprocessing.contract import FLAT, Kind, Transform
 
 

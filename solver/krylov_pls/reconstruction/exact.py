@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON
+from krylov_pls.basis.components import Components
 from krylov_pls.basis.growth import orthonormal
-from krylov_pls.components import Components
+from krylov_pls.data.arrays import EPSILON
 from krylov_pls.reconstruction.fit import KrylovFit
 
 

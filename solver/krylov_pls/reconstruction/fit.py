@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Matrix, Vector, ratio, row_squares
+from krylov_pls.basis.components import Components, components_of
 from krylov_pls.basis.factors import Factors, KrylovBasis, divide
-from krylov_pls.components import Components, components_of
+from krylov_pls.data.arrays import Matrix, Vector, ratio, row_squares
 
 
 @dataclass(frozen=True, eq=False)

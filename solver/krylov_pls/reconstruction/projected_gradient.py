@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.arrays import EPSILON, Matrix, Vector, triangle_of
+from krylov_pls.basis.components import Components
 from krylov_pls.basis.factors import divide
 from krylov_pls.basis.growth import orthonormal
-from krylov_pls.components import Components
+from krylov_pls.data.arrays import EPSILON, Matrix, Vector, triangle_of
 from krylov_pls.reconstruction.fit import KrylovFit
 
 _MAX_STEPS = 5000

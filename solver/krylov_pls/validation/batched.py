@@ -5,13 +5,13 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from krylov_pls.arrays import Mask, Matrix, Rows, is_sparse, triangle_of
 from krylov_pls.basis import threads
 from krylov_pls.basis.folds import FoldBases, fold_bases
 from krylov_pls.basis.operator import Standardized
 from krylov_pls.basis.passes import LARGE
 from krylov_pls.basis.problem import Problem, rounding, scaling, standardize
-from krylov_pls.recipe import Recipe
+from krylov_pls.data.arrays import Mask, Matrix, Rows, is_sparse, triangle_of
+from krylov_pls.data.recipe import Recipe
 
 _BATCH_VALUES = 1 << 20  # of the bases held at once, unless a sixth of X is more
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Mask, Matrix, Rows, Vector
 from krylov_pls.basis.problem import scaling
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
+from krylov_pls.data.progress import Progress
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Path
 from krylov_pls.methods.linear import score_path
-from krylov_pls.progress import Progress
-from krylov_pls.recipe import Recipe
 from krylov_pls.validation import batched
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.errors import Tally

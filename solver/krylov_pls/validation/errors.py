@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Matrix, Vector
+from krylov_pls.data.arrays import Indices, Matrix, Vector
 
 
 class Tally:

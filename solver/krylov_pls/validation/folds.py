@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from krylov_pls.arrays import Indices
-from krylov_pls.recipe import Validation
+from krylov_pls.data.arrays import Indices
+from krylov_pls.data.recipe import Validation
 
 SCHEMES = ("random", "interleaved", "consecutive", "leave_one_out", "none")
 RULES = ("minimum", "one_sigma")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from krylov_pls.arrays import Vector
+from krylov_pls.data.arrays import Vector
 
 BLUE, AMBER, RED, GREY = "#1d5fa7", "#c77700", "#c0262d", "#6b7785"
 # After Okabe and Ito, whose hues stay apart for readers who are colour-blind.

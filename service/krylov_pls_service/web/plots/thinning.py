@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from krylov_pls.arrays import Indices, Vector
+from krylov_pls.data.arrays import Indices, Vector
 
 _LINE_BUCKETS = 350  # about one for each pixel
 _ALL_POINTS_UP_TO = 1000

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from krylov_pls.preprocessing.mapping import Mapping
-from krylov_pls_service.datasets import work as datasets
 from krylov_pls_service.errors import ConflictError
-from krylov_pls_service.exports.parts import parts_of
-from krylov_pls_service.models import work as models
+from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.exports.parts import parts_of
+from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.service import Service
 from krylov_pls_service.web.plots.chart import Chart
 from krylov_pls_service.web.report import accuracy, facts, samples, training, variables

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from krylov_pls import Components
-from krylov_pls.arrays import Vector
+from krylov_pls.data.arrays import Vector
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import spectra
 from krylov_pls_service.web.plots.chart import AMBER, MOST_TAGS, RED, Chart, Rule, Scale, Tag

@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from krylov_pls import Calibration, Components, Samples, Summary, UnavailableError
-from krylov_pls.arrays import Indices, Matrix, ratio
-from krylov_pls.results import CrossValidation
-from krylov_pls.views import SampleDiagnostics
+from krylov_pls.calibration.results import CrossValidation
+from krylov_pls.calibration.views import SampleDiagnostics
+from krylov_pls.data.arrays import Indices, Matrix, ratio
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots.chart import AMBER, RED
 from krylov_pls_service.web.plots.marks import Along, Group, by_class, by_value

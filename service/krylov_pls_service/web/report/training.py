@@ -1,8 +1,8 @@
 """How a model came to be, as labelled lines."""
 
-from krylov_pls.errors import listing
-from krylov_pls_service.datasets.schemas import Dataset
-from krylov_pls_service.models.schemas import Model, UsedRequest
+from krylov_pls.data.errors import listing
+from krylov_pls_service.resources.datasets.schemas import Dataset
+from krylov_pls_service.resources.models.schemas import Model, UsedRequest
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.report.subject import Subject
 

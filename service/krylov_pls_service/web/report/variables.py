@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from krylov_pls import Components
-from krylov_pls.arrays import Matrix, Vector
-from krylov_pls.diagnostics.importance import Importance
+from krylov_pls.data.arrays import Matrix, Vector
+from krylov_pls.methods.importance import Importance
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import thinning
 from krylov_pls_service.web.plots.chart import (

@@ -1,0 +1,77 @@
+"""The one middleware: request ids, the body limit, errors as problems, logs and metrics."""
+
+import os
+import re
+import time
+
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from krylov_pls_service import limits
+from krylov_pls_service.access.guard import Guard, presented_key
+from krylov_pls_service.http import problems
+from krylov_pls_service.http.inflow import MeasuredBody
+from krylov_pls_service.observability import logs
+from krylov_pls_service.service import Service
+from krylov_pls_service.storage.ids import ID
+
+_REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
+_METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"})
+_CLIENT_LEFT = 499
+
+
+class Gate:
+    def __init__(self, app: ASGIApp, service: Service) -> None:
+        self._app, self._service = app, service
+        self._guard = Guard(service)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        began = time.perf_counter()
+        headers = dict(scope["headers"])
+        request_id = headers.get(b"x-request-id", b"")
+        if not _REQUEST_ID.fullmatch(request_id) or request_id == presented_key(headers):
+            request_id = os.urandom(8).hex().encode()
+        logs.request_id.set(request_id.decode())
+        scope.update(service=self._service, guard=self._guard, header_values=headers)
+        status = 0
+
+        async def send_marked(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                marks = (b"x-request-id", request_id), (b"x-content-type-options", b"nosniff")
+                message["headers"] = [*message["headers"], *marks]
+            await send(message)
+
+        measured = None
+        try:
+            self._guard.check_source(headers)
+            settings = self._service.settings
+            limits.check_body(settings, int(headers.get(b"content-length", 0)))
+            encoding = headers.get(b"content-encoding", b"")
+            if encoding or b"transfer-encoding" in headers:
+                measured = MeasuredBody(receive, encoding.lower(), settings)
+            await self._app(scope, measured or receive, send_marked)
+        except ClientDisconnect:
+            status = _CLIENT_LEFT
+        except Exception as error:
+            if status:
+                raise
+            await problems.respond(error)(scope, receive, send_marked)
+        finally:
+            if measured:
+                measured.close()
+            self._record(scope, status, time.perf_counter() - began)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        # The route's pattern, never the path or the query, where a caller may have put a key.
+        route = scope["route"].path if "route" in scope else "unmatched"
+        method = scope["method"] if scope["method"] in _METHODS else "other"
+        self._service.metrics.count_request(method, route, status, seconds)
+        if status == 200 and route.startswith("/health/"):
+            return
+        fields = {k: v for k, v in scope.get("path_params", {}).items() if ID.fullmatch(v)}
+        if "caller" in scope:
+            fields["caller"] = scope["caller"].id
+        milliseconds = round(seconds * 1000, 2)
+        logs.info("request", method=method, route=route, status=status, ms=milliseconds, **fields)

@@ -1,0 +1,60 @@
+"""uvicorn's fast HTTP parser, made to ignore an offer to upgrade.
+
+Java's client and `curl --http2` send `Upgrade: h2c`. httptools takes that as the end of HTTP/1.1
+and drops the body, so such a request's head is parsed again without the offer.
+"""
+
+import asyncio
+from typing import cast
+
+import httptools
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from krylov_pls_service.http.transport import JoiningTransport
+
+_LONGEST_HEAD = 256 << 10
+
+
+class Protocol(HttpToolsProtocol):
+    _head_bytes: int | None = None  # so far, while a request's head is arriving
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(cast(asyncio.Transport, JoiningTransport(transport, self.loop)))
+
+    def data_received(self, data: bytes) -> None:
+        self._unset_keepalive_if_required()
+        while True:
+            try:
+                self.parser.feed_data(data)
+                break
+            except httptools.HttpParserError:
+                return self.send_400_response("Invalid HTTP request received.")
+            except httptools.HttpParserUpgrade as upgrade:
+                if self.parser.get_method() == b"CONNECT":
+                    return self.send_400_response("This is not a proxy.")
+                data = self._head_without_upgrade() + data[upgrade.args[0] :]
+                self.parser = httptools.HttpRequestParser(self)
+        if self._head_bytes is not None:
+            if self._head_bytes > _LONGEST_HEAD:
+                return self.send_400_response("The request's headers are too large.")
+            self._head_bytes += len(data)
+        return None
+
+    def on_message_begin(self) -> None:
+        self._head_bytes = 0
+        super().on_message_begin()
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = None
+        if not self.parser.should_upgrade():
+            super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        if not self.parser.should_upgrade():
+            super().on_message_complete()
+
+    def _head_without_upgrade(self) -> bytes:
+        version = self.parser.get_http_version().encode()
+        lines = [b"%s %s HTTP/%s" % (self.parser.get_method(), self.url, version)]
+        lines += [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
+        return b"\r\n".join(lines) + b"\r\n\r\n"

@@ -1,0 +1,82 @@
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import File, Response
+from fastapi.responses import StreamingResponse
+
+from krylov_pls.files import Reading, read_samples
+from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService
+from krylov_pls_service.http.routing import new_router
+from krylov_pls_service.resources.datasets import download, uploads, work
+from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage, StoredData
+
+router = new_router("datasets", "/v1/datasets")
+
+
+@router.post("", status_code=201)
+def create_dataset(
+    data: Data, service: TheService, once: Idempotent, response: Response
+) -> Dataset:
+    """Store spectra and reference values that are sent as JSON."""
+    return _create(
+        lambda: Reading(data.to_samples(service.settings)), data.name, service, once, response
+    )
+
+
+@router.post("/upload", status_code=201)
+def upload_dataset(
+    form: Annotated[uploads.DatasetForm, File()],
+    service: TheService,
+    once: Idempotent,
+    response: Response,
+) -> Dataset:
+    """Store spectra and reference values from files, as instruments and spreadsheets save them."""
+
+    def read() -> Reading:
+        references = uploads.to_upload(form.references) if form.references else None
+        limits = uploads.read_limits(service.settings)
+        return read_samples(form.uploads(), references, form.hints(), limits)
+
+    return _create(read, form.name, service, once, response)
+
+
+@router.get("")
+def list_datasets(service: TheService, paging: PageWanted) -> DatasetPage:
+    """The data sets, newest first."""
+    return work.page(service, paging)
+
+
+@router.get("/{id}")
+def get_dataset(id: str, service: TheService) -> Dataset:
+    """A data set's size and targets, and the warnings from reading it."""
+    return work.describe(work.find(service, id))
+
+
+@router.get("/{id}/data", response_model=StoredData)
+def get_dataset_data(id: str, service: TheService) -> Response:
+    """The values, exactly as they were read."""
+    row = work.find(service, id)
+    pieces = download.json_pieces(work.read(service, row), row["description"].get("name"))
+    return StreamingResponse(pieces, media_type="application/json")
+
+
+@router.delete("/{id}", status_code=204)
+def delete_dataset(id: str, service: TheService) -> None:
+    """Delete a data set that no model uses."""
+    work.delete(service, id)
+
+
+def _create(
+    read: Callable[[], Reading],
+    name: str | None,
+    service: TheService,
+    once: Idempotent,
+    response: Response,
+) -> Dataset:
+    def store() -> str:
+        reading = read()
+        return work.create(service, reading.samples, name, reading.warnings, once)
+
+    dataset_id = once.run(service.database, store)
+    response.headers["Location"] = f"{router.prefix}/{dataset_id}"
+    return get_dataset(dataset_id, service)

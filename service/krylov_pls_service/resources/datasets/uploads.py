@@ -1,0 +1,66 @@
+"""The multipart form of an upload, and its way to the readers."""
+
+from dataclasses import fields
+from typing import Any, Literal, cast
+
+from fastapi import UploadFile
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from krylov_pls.files import Hints, ReadLimits, Upload
+from krylov_pls_service.http.schemas import Text
+from krylov_pls_service.settings import Settings
+
+
+class SpectraForm(BaseModel):
+    """Files of spectra, and hints for when their own content does not settle how to read them."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    file: list[UploadFile] = Field(description="One or many, in any format that is read.")
+    id_column: Text | None = None
+    layout: Literal["rows", "columns"] | None = Field(None, description="How the spectra lie.")
+    decimal_mark: Literal["point", "comma"] | None = None
+    encoding: Text | None = Field(None, description="Of text that is not Unicode, as cp1251.")
+    sheet: Text | None = Field(None, description="The workbook sheet that holds the spectra.")
+    axis_unit: Text | None = Field(None, description="For files that state none.")
+    signal_unit: Text | None = Field(None, description="For files that state none.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, given: Any) -> Any:
+        """A browser sends the fields that were left blank, file inputs too."""
+        return {
+            name: value
+            for name, value in given.items()
+            if value != "" and (getattr(value, "filename", True) or value.size)
+        }
+
+    def uploads(self) -> list[Upload]:
+        return [to_upload(file) for file in self.file]
+
+    def hints(self) -> Hints:
+        given = {field.name: getattr(self, field.name, None) for field in fields(Hints)}
+        names = (given.pop("target_names") or "").split(",")
+        stated = {name: value for name, value in given.items() if value is not None}
+        return Hints(target_names=[name.strip() for name in names if name.strip()], **stated)
+
+
+class DatasetForm(SpectraForm):
+    """Files of spectra with their reference values. Every field but `file` is optional."""
+
+    references: UploadFile | None = Field(
+        None, description="A table of reference values, joined on sample id or file name."
+    )
+    references_sheet: Text | None = Field(None, description="The sheet that holds them.")
+    target_names: str | None = Field(None, description="Comma-separated.")
+    label_column: Text | None = None
+    group_column: Text | None = None
+    name: Text | None = None
+
+
+def to_upload(file: UploadFile) -> Upload:
+    return Upload(file.filename or "", cast(Any, file.file))
+
+
+def read_limits(settings: Settings) -> ReadLimits:
+    return ReadLimits(settings.max_body_bytes, settings.max_files, settings.max_variables)

@@ -1,0 +1,101 @@
+"""Storing, reading and deleting data sets."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import sqlalchemy as sa
+
+from krylov_pls import KrylovPLSError, Notice, Samples
+from krylov_pls_service.errors import ConflictError, InvalidError
+from krylov_pls_service.plain import plain
+from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage
+from krylov_pls_service.service import Service
+from krylov_pls_service.storage import lookup
+from krylov_pls_service.storage import samples as stored
+from krylov_pls_service.storage.artifacts import Artifact
+from krylov_pls_service.storage.database import Paging, Row
+from krylov_pls_service.storage.idempotency import Once
+from krylov_pls_service.storage.ids import new_id
+from krylov_pls_service.storage.tables import datasets, models
+
+
+@contextmanager
+def staged(
+    service: Service, samples: Samples, name: str | None, warnings: Sequence[Notice] = ()
+) -> Iterator[tuple[str, Artifact, Callable[[sa.Connection], None]]]:
+    """Write the file. Yields its id and artifact, and what adds its row to a transaction."""
+    dataset_id, record = new_id("d"), stored.to_record(samples)
+    shown = ("n_samples", "n_variables", "target_names", "axis_unit", "signal_unit")
+    description = {field: getattr(samples, field) for field in shown}
+    description |= {"name": name, "sha256": stored.content_sha256(record), "warnings": warnings}
+    with service.store.staged(dataset_id, record) as artifact:
+
+        def insert(connection: sa.Connection) -> None:
+            service.store.confirm(artifact)
+            row = {"id": dataset_id, "description": plain(description), **artifact.columns}
+            connection.execute(datasets.insert(), row)
+
+        yield dataset_id, artifact, insert
+
+
+def create(
+    service: Service, samples: Samples, name: str | None, warnings: Sequence[Notice], once: Once
+) -> str:
+    with (
+        staged(service, samples, name, warnings) as (dataset_id, _, insert),
+        service.database.write() as connection,
+    ):
+        once.claim(connection, dataset_id)
+        insert(connection)
+    return dataset_id
+
+
+def find(service: Service, dataset_id: str) -> Row:
+    with service.database.read() as connection:
+        return lookup.dataset(connection, dataset_id)
+
+
+def read(service: Service, row: Row) -> Samples:
+    return stored.from_record(service.store.read(Artifact.of(row)))
+
+
+def load_samples(service: Service, dataset_id: str) -> Samples:
+    return read(service, find(service, dataset_id))
+
+
+def given_samples(
+    service: Service, dataset_id: str | None, data: Data | None
+) -> tuple[Samples, Row | None]:
+    """The samples of a body that has `dataset_id` or `data`, and the stored data set's row."""
+    if dataset_id is not None and data is None:
+        row = find(service, dataset_id)
+        return read(service, row), row
+    if data is None or dataset_id is not None:
+        raise InvalidError("invalid_request", "Give either dataset_id or data.", "dataset_id")
+    try:
+        return data.to_samples(service.settings), None
+    except (KrylovPLSError, InvalidError) as error:
+        error.location = f"data.{error.location}".rstrip(".")
+        raise
+
+
+def describe(row: Row) -> Dataset:
+    return Dataset(id=row["id"], created_at=row["created_at"], **row["description"])
+
+
+def page(service: Service, paging: Paging) -> DatasetPage:
+    rows, cursor = service.database.page(sa.select(datasets), datasets, paging)
+    return DatasetPage(items=[describe(row) for row in rows], next_cursor=cursor)
+
+
+def delete(service: Service, dataset_id: str) -> None:
+    uses = sa.or_(models.c.dataset_id == dataset_id, models.c.source_dataset_id == dataset_id)
+    with service.database.write() as connection:
+        row = lookup.dataset(connection, dataset_id)
+        if users := connection.scalars(sa.select(models.c.id).where(uses).limit(5)).all():
+            raise ConflictError(
+                "dataset_in_use",
+                f"Models use this data set, such as {', '.join(users)}. Delete them first.",
+            )
+        connection.execute(datasets.delete().where(datasets.c.id == dataset_id))
+    service.store.discard(row["artifact"])

@@ -1,0 +1,40 @@
+"""The intercept and the coefficients as a table, with a column for each target."""
+
+from collections.abc import Sequence
+
+from krylov_pls import Calibration
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.resources.exports.parts import cannot_express, parts_of
+from krylov_pls_service.spreadsheet import csv_text
+
+
+def write(model: Loaded, name: str | None) -> bytes:
+    calibration = model.calibration
+    parts, summary = parts_of(calibration), calibration.summary
+    if not parts.model.has_coefficients:
+        raise cannot_express("CSV", f"this {summary.method} model, which is not linear")
+    if any(isinstance(step, Mapping) for step in parts.steps):
+        kinds = " and ".join(dict.fromkeys(calibration.transfers))
+        raise cannot_express("CSV", f"the mapping of spectra in this model's {kinds} transfer")
+    found = calibration.coefficients()
+    heading, variables = _variables(calibration)
+    if summary.preprocessing:  # so that nobody takes these for coefficients of the raw spectrum
+        heading += " after " + " + ".join(step.kind for step in summary.preprocessing)
+    rows = zip(variables, found.coefficients.tolist(), strict=True)
+    return csv_text(
+        [
+            [heading, *summary.target_names],
+            ["intercept", *found.intercepts.tolist()],
+            *([variable, *coefficients] for variable, coefficients in rows),
+        ]
+    )
+
+
+def _variables(calibration: Calibration) -> tuple[str, Sequence[str | float]]:
+    grid = calibration.variables
+    if calibration.layout.axis is not None:
+        return f"axis ({grid.axis_unit})" if grid.axis_unit else "axis", grid.positions.tolist()
+    if grid.variable_names is not None:
+        return "variable", grid.variable_names
+    return "index", grid.positions.astype(int).tolist()

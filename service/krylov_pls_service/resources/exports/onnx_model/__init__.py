@@ -1,0 +1,98 @@
+"""A model as ONNX: from the spectrum as measured to the values, their interval and the verdict.
+
+All of it is in double precision. Spectral coefficients are large and cancel, so rounding only
+the input to single precision already changes a value's fourth or fifth digit.
+"""
+
+from importlib.metadata import version
+
+import orjson
+from onnx import TensorProto, ValueInfoProto, helper
+
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.preprocessing.select import Select
+from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.plain import plain
+from krylov_pls_service.resources.exports.onnx_model import verdict
+from krylov_pls_service.resources.exports.onnx_model.graph import Graph, Tensor
+from krylov_pls_service.resources.exports.onnx_model.methods import MAPS
+from krylov_pls_service.resources.exports.onnx_model.steps import STEPS
+from krylov_pls_service.resources.exports.parts import Parts, cannot_express, parts_of
+from krylov_pls_service.resources.predictions.schemas import CONFIDENCE
+
+_OPSET, _IR_VERSION = 17, 8  # of 2022, since instruments' runtimes are seldom new
+_LARGEST_BYTES = 2_000_000_000  # of a protocol buffer
+_PER_TARGET = ("values", "lower", "upper")
+
+
+def write(model: Loaded, name: str | None) -> bytes:
+    parts, summary = parts_of(model.calibration), model.calibration.summary
+    for step in parts.steps:
+        if step.tag not in STEPS:
+            raise cannot_express("ONNX", f"the preprocessing step {step.tag}")
+    if any(part and part.tag not in MAPS for part in (parts.model.features, parts.model.link)):
+        raise cannot_express("ONNX", f"the method {summary.method}")
+    graph = Graph()
+    found = _answers(parts, Tensor(graph, "x"), summary.n_variables)
+    if sum(len(constant.raw_data) for constant in graph.constants) > _LARGEST_BYTES:
+        raise cannot_express("ONNX", "a model of more than 2 GB")
+    outputs = [_output(key, tensor, len(summary.target_names)) for key, tensor in found.items()]
+    x = helper.make_tensor_value_info("x", TensorProto.DOUBLE, ["samples", summary.n_variables])
+    made = helper.make_model(
+        helper.make_graph(graph.nodes, model.id, [x], outputs, graph.constants),
+        opset_imports=[helper.make_opsetid("", _OPSET)],
+        ir_version=_IR_VERSION,
+        producer_name="krylov-pls",
+        producer_version=version("krylov-pls"),
+    )
+    helper.set_model_props(made, _metadata(model, name))
+    return bytes(made.SerializeToString())
+
+
+def _answers(parts: Parts, x: Tensor, width: int) -> dict[str, Tensor]:
+    """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
+    model, stages = parts.model, [x]
+    for step in parts.steps:
+        x = STEPS[step.tag](step, x, width)
+        stages.append(x)
+        if isinstance(step, Select | Mapping):
+            width = len(step.kept if isinstance(step, Select) else step.indices)
+    features = x if model.features is None else MAPS[model.features.tag](model.features, x)
+    linear = features @ model.coefficients + model.intercepts
+    values = linear if model.link is None else MAPS[model.link.tag](model.link, linear)
+    distances = {} if model.latent is None else verdict.distances(model.latent.projection, x)
+    found = {"values": values, **distances}
+    half = verdict.half_widths(parts.trust, found, CONFIDENCE)
+    if half is not None:
+        found = {"values": values, "lower": values - half, "upper": values + half, **distances}
+    total = values.sums()
+    for other in (*(stage.sums() for stage in stages), *distances.values()):
+        total = total + other
+    blank = total - total  # 0, or NaN if anything on the way was not finite
+    status = verdict.status(parts.trust, stages, found, half, blank.apply("IsNaN"))
+    return {key: tensor + blank for key, tensor in found.items()} | {"status": status}
+
+
+def _output(name: str, tensor: Tensor, n_targets: int) -> ValueInfoProto:
+    if name in _PER_TARGET:
+        tensor.apply("Identity", output=name)
+        return helper.make_tensor_value_info(name, TensorProto.DOUBLE, ["samples", n_targets])
+    tensor.apply("Squeeze", [1], output=name)
+    kind = TensorProto.INT64 if name == "status" else TensorProto.DOUBLE
+    return helper.make_tensor_value_info(name, kind, ["samples"])
+
+
+def _metadata(model: Loaded, name: str | None) -> dict[str, str]:
+    """What a caller must know of the input and the outputs. Each entry is JSON."""
+    layout, summary = model.calibration.layout, model.calibration.summary
+    of_x = ("axis", "axis_unit", "variable_names", "signal_unit")
+    entries = {field: getattr(layout, field) for field in of_x} | {
+        "model_id": model.id,
+        "name": name,
+        "target_names": summary.target_names,
+        "target_units": summary.target_units,
+        "confidence": CONFIDENCE,
+        "limits": model.calibration.limits,
+        "statuses": verdict.STATUSES,
+    }
+    return {key: orjson.dumps(value).decode() for key, value in plain(entries).items()}

@@ -1,0 +1,57 @@
+"""The nonlinear parts of a model in ONNX operators: its features and its link."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from krylov_pls.data.arrays import ratio, row_squares
+from krylov_pls.methods.inner_polynomial import Polynomials
+from krylov_pls.methods.kernels import Kernel
+from krylov_pls.methods.pls_da import Softmax
+from krylov_pls.methods.spline import Splines
+from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
+
+
+def _kernel(kernel: Kernel, x: Tensor) -> Tensor:
+    z = (x - kernel.mean) * kernel.factor
+    if kernel.width is None:
+        total = products = z @ kernel.anchors.T
+        for _ in range(1, kernel.degree or 1):
+            total = total + products * (total + 1.0)
+        return total
+    origin = kernel.anchors.mean(axis=0)
+    z, anchors = z - origin, kernel.anchors - origin
+    distances = (z @ (-2 * anchors.T) + z.squares() + row_squares(anchors)).apply("Max", 0.0)
+    # ONNX has no expm1, and exp(u) − 1 cancels for a wide kernel. It is 2t/(1 − t), t = tanh(u/2).
+    t: Tensor = (distances / (-2 * kernel.width)).apply("Tanh")
+    return t * -2.0 / (t - 1.0)
+
+
+def _splines(splines: Splines, x: Tensor) -> Tensor:
+    """At s steps from its middle, a cubic B-spline is ((2 − s)₊³ − 4(1 − s)₊³)/6."""
+    steps = float(splines.n_basis - 3)
+    at = ((x - splines.low) * ratio(steps, splines.high - splines.low)).apply("Max", 0.0)
+    offsets = at.apply("Min", steps).apply("Unsqueeze", [2]) - (np.arange(splines.n_basis) - 1.0)
+    nearness = offsets.apply("Abs").apply("Neg")
+    outer, inner = ((nearness + reach).apply("Max", 0.0) for reach in (2.0, 1.0))
+    return ((outer * outer * outer - inner * inner * inner * 4.0) / 6.0).apply("Flatten", axis=1)
+
+
+def _polynomials(link: Polynomials, scores: Tensor) -> Tensor:
+    total: Tensor = scores * link.coefficients[-1]
+    for coefficients in link.coefficients[-2:0:-1]:
+        total = (total + coefficients) * scores
+    return total.apply("Add", link.coefficients[0]).sums() + link.constant
+
+
+def _softmax(link: Softmax, discriminants: Tensor) -> Tensor:
+    return discriminants.apply("Softmax", axis=1)
+
+
+MAPS: dict[str, Callable[[Any, Tensor], Tensor]] = {
+    Kernel.tag: _kernel,
+    Splines.tag: _splines,
+    Polynomials.tag: _polynomials,
+    Softmax.tag: _softmax,
+}

@@ -1,0 +1,93 @@
+"""Each fitted preprocessing step in ONNX operators. Like the solver's, they mark failure by NaN."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from krylov_pls.preprocessing.absorbance import Absorbance
+from krylov_pls.preprocessing.contract import FLAT, runs
+from krylov_pls.preprocessing.detrend import Detrend
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.preprocessing.normalize import Normalize
+from krylov_pls.preprocessing.savitzky_golay import SavitzkyGolay
+from krylov_pls.preprocessing.scatter import ScatterCorrection
+from krylov_pls.preprocessing.select import Select
+from krylov_pls.preprocessing.snv import StandardNormalVariate
+from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
+
+
+def _absorbance(step: Absorbance, x: Tensor, width: int) -> Tensor:
+    return x.only_where(x > 0.0).apply("Log") / -math.log(10) + (2.0 if step.percent else 0.0)
+
+
+def _detrend(step: Detrend, x: Tensor, width: int) -> Tensor:
+    x = x - x.columns(0, 1)
+    return x - x @ step.polynomials @ step.polynomials.T
+
+
+def _mapping(step: Mapping, x: Tensor, width: int) -> Tensor:
+    out = (x.take(step.indices) * step.weights).apply("ReduceSum", [2], keepdims=0)
+    return out if step.offsets is None else out + step.offsets
+
+
+def _normalize(step: Normalize, x: Tensor, width: int) -> Tensor:
+    if step.norm == "l2":
+        sizes = x.squares().apply("Sqrt")
+    else:
+        sizes = x.apply("Abs").sums() if step.norm == "l1" else x.apply("Abs").largest()
+    return x / _divisor(sizes, sizes > 0.0)
+
+
+def _savitzky_golay(step: SavitzkyGolay, x: Tensor, width: int) -> Tensor:
+    """A sum of shifted copies, since runtimes convolve in single precision only."""
+    window = len(step.weights)
+    half, count = window // 2, width - window + 1
+    if step.derivative:
+        x = x - x.columns(0, 1)
+    inner = x.columns(0, count) * step.weights[half, 0]
+    for shift in range(1, window):
+        inner = inner + x.columns(shift, shift + count) * step.weights[half, shift]
+    pieces = []
+    for run in runs(step.breaks, width):
+        pieces += [
+            x.columns(run.start, run.start + window) @ step.weights[:half].T,
+            inner.columns(run.start, run.stop - window + 1),
+            x.columns(run.stop - window, run.stop) @ step.weights[half + 1 :].T,
+        ]
+    return x.graph.add("Concat", *pieces, axis=1)
+
+
+def _scatter(step: ScatterCorrection, x: Tensor, width: int) -> Tensor:
+    out, squares = x - x @ step.polynomials @ step.polynomials.T, step.shape @ step.shape
+    slope = out @ step.shape[:, None] / squares
+    usable = slope * slope * squares > x.squares() * FLAT**2
+    return out / _divisor(slope, usable) + step.trend
+
+
+def _select(step: Select, x: Tensor, width: int) -> Tensor:
+    return x.take(step.kept)
+
+
+def _snv(step: StandardNormalVariate, x: Tensor, width: int) -> Tensor:
+    mean = x.sums() / float(width)
+    out = x - mean
+    deviation = (out.squares() / float(max(width - 1, 1))).apply("Sqrt")
+    return out / _divisor(deviation, deviation > mean.apply("Abs") * FLAT)
+
+
+def _divisor(sizes: Tensor, usable: Tensor) -> Tensor:
+    """NaN where it is not usable, and where it overflowed, since ∞ − ∞ is NaN."""
+    return sizes.only_where(usable) + (sizes - sizes)
+
+
+# By the step's tag. `baseline` is not here: it solves a banded system again and again.
+STEPS: dict[str, Callable[[Any, Tensor, int], Tensor]] = {
+    Absorbance.tag: _absorbance,
+    Detrend.tag: _detrend,
+    Mapping.tag: _mapping,
+    Normalize.tag: _normalize,
+    SavitzkyGolay.tag: _savitzky_golay,
+    ScatterCorrection.tag: _scatter,
+    Select.tag: _select,
+    StandardNormalVariate.tag: _snv,
+}

@@ -1,0 +1,113 @@
+"""A model, as replies show it."""
+
+from pydantic import Field
+
+from krylov_pls_service.http.schemas import Notice, Page, Reply, Work
+
+
+class UsedPenalty(Reply):
+    kind: str
+    strength: float | None = None
+    candidates: list[float] | None = None
+
+
+class UsedBand(Reply):
+    start: float
+    end: float
+
+
+class UsedStep(Reply):
+    kind: str
+    window: int | None = None
+    degree: int | None = None
+    derivative: int | None = None
+    smoothness: float | None = None
+    asymmetry: float | None = None
+    norm: str | None = None
+    percent: bool | None = None
+    bands: list[UsedBand] | None = None
+
+
+class UsedValidation(Reply):
+    scheme: str
+    folds: int
+    seed: int
+    rule: str
+
+
+class UsedOptions(Reply):
+    rounds: int | None = None
+    pilot_components: int | None = None
+    smoothing: float | None = None
+    difference_order: int | None = None
+    form: str | None = None
+    n_basis: int | None = None
+    kernel: str | None = None
+    width: float | None = None
+    degree: int | None = None
+    orthonormalize: bool | None = None
+    ridge: float | None = None
+    gamma_x: float | None = None
+    gamma_y: float | None = None
+
+
+class UsedRequest(Reply):
+    """What was asked for, with the defaults filled in. A transfer has `kind`, a fit `method`."""
+
+    dataset_id: str
+    name: str | None = None
+    kind: str | None = None
+    source_dataset_id: str | None = None
+    method: str | None = None
+    target_names: list[str] | None = None
+    exclude_samples: list[str] | None = None
+    n_components: int | None = None
+    max_components: int | None = None
+    center: bool | None = None
+    scale: bool | None = None
+    scale_targets: bool | None = None
+    algorithm: str | None = None
+    penalties: list[UsedPenalty] | None = None
+    solver: str | None = None
+    preprocessing: list[UsedStep] | None = None
+    validation: UsedValidation | None = None
+    options: UsedOptions | None = None
+
+
+class TargetMetrics(Reply):
+    target: str
+    rmsec: float | None = None
+    rmsecv: float | None = None
+    r2_cv: float | None = None
+    bias_cv: float | None = None
+
+
+class Summary(Reply):
+    """What was used, and how well it did."""
+
+    method: str
+    n_samples: int
+    n_variables: int
+    n_components: int | None = None
+    target_names: list[str]
+    target_units: list[str] = Field(description="Empty where unknown.")
+    preprocessing: list[UsedStep]
+    penalties: list[UsedPenalty]
+    options: UsedOptions
+    n_zero_coefficients: int | None = None
+    converged: bool
+    metrics: list[TargetMetrics]
+    error_rate_cv: float | None = Field(None, description="Classifiers only.")
+
+
+class Model(Work):
+    name: str | None = None
+    warnings: list[Notice]
+    dataset_id: str | None = Field(None, description="Absent from an imported model.")
+    parent_id: str | None = Field(None, description="The model that this one was transferred from.")
+    request: UsedRequest | None = None
+    summary: Summary | None = None
+
+
+class ModelPage(Page):
+    items: list[Model]

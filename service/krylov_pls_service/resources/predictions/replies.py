@@ -1,0 +1,125 @@
+"""Predictions as JSON and CSV. The JSON is that of `schemas.py`, written without its objects."""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import orjson
+
+from krylov_pls import Notice
+from krylov_pls.calibration.prediction import Transformed
+from krylov_pls.data.arrays import row_blocks
+from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.resources.predictions.work import Answer
+from krylov_pls_service.spreadsheet import csv_text
+
+# Results are written a block at a time: few objects are alive, and other threads get their turn.
+_NUMBERS_PER_RESULT = 128
+_OF_THE_VERDICT = ("t2", "q", "status", "reasons", "model_id", "warnings")
+_OF_A_TRANSFORM = ("scores", "reconstructed", "residuals", "t2_contributions")
+
+
+def variables_of(model: Loaded) -> dict[str, Any]:
+    """The fields of `schemas.Variables` that the model has."""
+    grid = model.calibration.variables
+    fields = {"axis": grid.axis, "axis_unit": grid.axis_unit, "variable_names": grid.variable_names}
+    return {"model_id": model.id} | {k: v for k, v in fields.items() if v is not None}
+
+
+def prediction_json(answer: Answer) -> bytes:
+    summary, prediction = answer.model.calibration.summary, answer.prediction
+    head: dict[str, Any] = {
+        "model_id": answer.model.id,
+        "target_names": summary.target_names,
+        "target_units": summary.target_units,
+    }
+    if prediction.limits is not None:
+        head["limits"] = prediction.limits
+    return _reply(head, _result_blocks(answer), prediction.warnings)
+
+
+def predictions_json(answers: Sequence[Answer]) -> bytes:
+    return b'{"items":[%b]}' % b",".join(map(prediction_json, answers))
+
+
+def prediction_csv(answer: Answer) -> bytes:
+    """A row for each spectrum, with the same columns whatever the spectra are."""
+    prediction = answer.prediction
+    fields = ["values"] if prediction.lower is None else ["values", "lower", "upper"]
+    texts = ["sample_id"] if prediction.labels is None else ["sample_id", "label"]
+    names = answer.model.calibration.summary.target_names
+    ending = [answer.model.id, " ".join(notice.code for notice in prediction.warnings)]
+
+    def rows() -> Iterator[list[Any]]:
+        yield [*texts, *_headings(names, fields, [*texts, *_OF_THE_VERDICT]), *_OF_THE_VERDICT]
+        for block in _result_blocks(answer):
+            for result in block:
+                columns = [result.get(field) or [None] * len(names) for field in fields]
+                numbers = [number for target in zip(*columns, strict=True) for number in target]
+                verdict = [result.get("t2"), result.get("q"), result["status"]]
+                reasons = " ".join(result["reasons"])
+                yield [*map(result.get, texts), *numbers, *verdict, reasons, *ending]
+
+    return csv_text(rows())
+
+
+def transformation_json(model: Loaded, sample_ids: Sequence[str], found: Transformed) -> bytes:
+    arrays = {name: np.ascontiguousarray(getattr(found, name)) for name in _OF_A_TRANSFORM}
+
+    def result(row: int) -> dict[str, Any]:
+        cause = found.invalid.get(row)
+        lists = {name: () if cause else array[row] for name, array in arrays.items()}
+        return {"sample_id": sample_ids[row], **lists, "reasons": [cause] if cause else []}
+
+    rows = range(len(sample_ids))
+    blocks = row_blocks(len(rows), _NUMBERS_PER_RESULT + 3 * found.residuals.shape[1])
+    results = ([result(row) for row in rows[block]] for block in blocks)
+    return _reply(variables_of(model), results, found.warnings)
+
+
+def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
+    found = answer.prediction
+    optional = {"lower": found.lower, "upper": found.upper, "t2": found.t2, "q": found.q}
+    for rows in row_blocks(len(found.status), _NUMBERS_PER_RESULT + 3 * found.values.shape[1]):
+        columns = {"sample_id": answer.sample_ids[rows], "values": found.values[rows].tolist()}
+        if found.labels is not None:
+            columns["label"] = found.labels[rows]
+        for name, array in optional.items():
+            if array is not None:
+                columns[name] = array[rows].tolist()
+        columns["status"], columns["reasons"] = found.status[rows], found.reasons[rows]
+        cells = zip(*columns.values(), strict=True)
+        results = list(map(dict, map(zip, repeat(columns), cells)))
+        if "invalid" in columns["status"]:
+            results = [_without_numbers(r) if r["status"] == "invalid" else r for r in results]
+        yield results
+
+
+def _without_numbers(result: dict[str, Any]) -> dict[str, Any]:
+    verdict = {"status": result["status"], "reasons": result["reasons"]}
+    return {"sample_id": result["sample_id"], "values": [], **verdict}
+
+
+def _reply(
+    head: dict[str, Any], blocks: Iterator[list[dict[str, Any]]], warnings: Sequence[Notice]
+) -> bytes:
+    results = b",".join([_json(block)[1:-1] for block in blocks])
+    return b'%b,"results":[%b],"warnings":%b}' % (_json(head)[:-1], results, _json(warnings))
+
+
+def _json(value: Any) -> bytes:
+    return orjson.dumps(value, np.ndarray.tolist, orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _headings(names: Sequence[str], fields: Sequence[str], taken: Sequence[str]) -> list[str]:
+    """fat, fat_lower, fat_upper. A heading that is in use, such as "q", gains underscores."""
+    used, headings = set(taken), []
+    for name in names:
+        for field in fields:
+            heading = name if field == "values" else f"{name}_{field}"
+            while heading in used:
+                heading += "_"
+            used.add(heading)
+            headings.append(heading)
+    return headings

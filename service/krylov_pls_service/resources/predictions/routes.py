@@ -1,0 +1,112 @@
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import File, Query, Request, Response
+
+from krylov_pls.files import read_spectra
+from krylov_pls_service.errors import UnsupportedMediaError
+from krylov_pls_service.http.bodies import LARGE_BYTES, read_body
+from krylov_pls_service.http.parameters import ModelName, ReadyModel, TheService
+from krylov_pls_service.http.routing import new_router, service_of
+from krylov_pls_service.resources.datasets import uploads
+from krylov_pls_service.resources.predictions import replies, work
+from krylov_pls_service.resources.predictions.answering import JSON, answer, reply
+from krylov_pls_service.resources.predictions.schemas import (
+    CONFIDENCE,
+    Confidence,
+    EvaluateRequest,
+    Evaluation,
+    Prediction,
+    PredictionList,
+    PredictManyRequest,
+    PredictRequest,
+    RawQuery,
+    Transformation,
+    TransformRequest,
+)
+
+router = new_router("predictions", "/v1")
+
+_PREDICTS: dict[str, Any] = {
+    "response_model": Prediction,
+    "response_description": "With `Accept: text/csv`, the same as a table.",
+}
+_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_NOT_RAW = (b"application/json", b"multipart/", b"text/csv")
+
+
+class PredictForm(uploads.SpectraForm):
+    """Files of spectra to predict from. Every field but `file` is optional."""
+
+    confidence: Confidence = CONFIDENCE
+
+
+@router.post("/models/{model}/predict", **_PREDICTS)
+async def predict(request: Request, model: ModelName, body: PredictRequest) -> Response:
+    """Each spectrum's values, with an interval and a verdict on whether to trust them."""
+    settings = service_of(request).settings
+    is_small = body.x is not None and len(body.x) * len(body.x[0]) <= work.QUICK_VALUES
+    return await answer(
+        request, model, lambda _: body.to_spectra(settings), body.confidence, is_small=is_small
+    )
+
+
+# Not predict_raw: generated TypeScript clients give that name to a variant of `predict`.
+@router.post(
+    "/models/{model}/predict/raw",
+    openapi_extra={"requestBody": {"required": True, "content": _BYTES}},
+    **_PREDICTS,
+)
+async def predict_binary(
+    request: Request, model: ModelName, query: Annotated[RawQuery, Query()]
+) -> Response:
+    """The same from little-endian numbers: row after row, on the model's own axis."""
+    body, sent_as = await read_body(request), request.scope["header_values"].get(b"content-type")
+    if (sent_as or b"").lower().startswith(_NOT_RAW) or _is_json(body):
+        raise UnsupportedMediaError(
+            "unsupported_media_type",
+            "This route takes bare numbers, as application/octet-stream. "
+            "Send JSON to /predict, and files to /predict/upload.",
+        )
+    spectra_for = partial(work.raw_spectra, body, query)
+    is_small = len(body) <= LARGE_BYTES
+    return await answer(request, model, spectra_for, query.confidence, is_small=is_small)
+
+
+@router.post("/models/{model}/predict/upload", **_PREDICTS)
+def predict_upload(
+    request: Request, model: ReadyModel, form: Annotated[PredictForm, File()], service: TheService
+) -> Response:
+    """The same from files, in any format that data sets take."""
+    layout, limits = model.calibration.layout, uploads.read_limits(service.settings)
+    names = layout.variable_names if layout.axis is None else None
+    read = read_spectra(form.uploads(), form.hints(), limits, names)
+    found = work.predict(service, model, read.samples, form.confidence, read.warnings)
+    return reply(request, found)
+
+
+@router.post("/predictions", response_model=PredictionList)
+def predict_many(body: PredictManyRequest, service: TheService) -> Response:
+    """The same spectra through several models, such as moisture, protein and fat from one scan."""
+    spectra = body.to_spectra(service.settings)
+    answers = work.predict_many(service, body.models, spectra, body.confidence)
+    return Response(replies.predictions_json(answers), media_type=JSON)
+
+
+@router.post("/models/{model}/transform", response_model=Transformation)
+def transform(model: ReadyModel, body: TransformRequest, service: TheService) -> Response:
+    """Each spectrum's scores, and which variables make its T² and Q."""
+    spectra = body.to_spectra(service.settings)
+    found = work.transform(service.settings, model, spectra, body.n_components)
+    return Response(replies.transformation_json(model, spectra.ids, found), media_type=JSON)
+
+
+@router.post("/models/{model}/evaluate")
+def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
+    """Compare the model's values with the reference values of other samples."""
+    return work.evaluate(service, model, body)
+
+
+def _is_json(body: bytes) -> bool:
+    """Each of these last bytes would put a number above 1e17, or below 1e-17."""
+    return body[:1] + body[-64:].rstrip()[-1:] in (b"{}", b"[]", b'""') and body.isascii()

@@ -1,0 +1,110 @@
+"""Comparing predictions with reference values."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.results import Summary
+from krylov_pls.data.arrays import Indices, Matrix
+from krylov_pls.data.errors import InputError, Notice, listing
+from krylov_pls.data.samples import Samples
+from krylov_pls.trust.metrics import EvaluationMetrics, evaluation_metrics
+
+_MOST_CLASSES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A regression has `metrics`, and a classifier the three fields after it."""
+
+    status_counts: Mapping[str, int]
+    warnings: tuple[Notice, ...]
+    metrics: tuple[EvaluationMetrics, ...] = ()
+    accuracy: float | None = None
+    classes: tuple[str, ...] | None = None  # the model's, then any that only the samples have
+    confusion: Indices | None = None  # true class x predicted class
+
+
+def references(summary: Summary, samples: Samples) -> Matrix:
+    """The samples' values of the model's targets, with NaN for a missing one."""
+    names, there = summary.target_names, list(samples.target_names)
+    if len(names) == len(there) == 1 and "y" in (names[0], there[0]):  # "y" is no name at all
+        there = list(names)
+    if samples.y is None or not set(names) & set(there):
+        has = listing(there) or "none"
+        message = f"The model predicts {listing(names)}, but the data's targets are {has}."
+        raise InputError("unknown_target", f"{message} Name them as the model does.", "targets")
+    y = np.full((samples.n_samples, len(names)), np.nan)
+    for i, (name, unit) in enumerate(zip(names, summary.target_units, strict=True)):
+        if name in there:
+            y[:, i], other = (
+                samples.y[:, there.index(name)],
+                samples.target_units[there.index(name)],
+            )
+            if unit and other and unit != other:
+                raise InputError(
+                    "target_unit_mismatch",
+                    f"{listing([name])} is in {listing([other])} here, but the model gives "
+                    f"{listing([unit])}. Convert the reference values.",
+                    "targets",
+                )
+    return y
+
+
+def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Evaluation:
+    valid = np.array([status != "invalid" for status in prediction.status])
+    if prediction.labels is None:
+        y = references(summary, samples)
+        known = ~np.isnan(y)
+    elif samples.labels is None:
+        raise InputError("missing_labels", "Give the data labels to compare with.", "labels")
+    else:
+        known = np.array([label != "" for label in samples.labels])[:, None]
+    if not (known & valid[:, None]).any():
+        message = "No sample has both a reference value and a valid spectrum. Check the data."
+        raise InputError("too_few_samples", message, "targets")
+    warnings, ids = list(prediction.warnings), samples.ids
+    for code, rows, what in (
+        ("invalid_spectra", ~valid, "that preprocessing cannot handle"),
+        ("missing_references", np.sum(~known, axis=1) > 0, "with no reference value"),
+    ):
+        if rows.any():
+            names = listing(compress(ids, rows))
+            warnings.append(Notice(code, f"Samples {what} were left out ({rows.sum()}): {names}."))
+    counts, usable = dict(Counter(prediction.status)), known & valid[:, None]
+    if prediction.labels is not None and samples.labels is not None:
+        pairs = list(compress(zip(samples.labels, prediction.labels, strict=True), usable[:, 0]))
+        classes, confusion = _confusion(summary.target_names, pairs)
+        accuracy = float(np.trace(confusion) / len(pairs))
+        return Evaluation(counts, tuple(warnings), (), accuracy, classes, confusion)
+    covered = None
+    if prediction.lower is not None and prediction.upper is not None:
+        covered = (prediction.lower <= y) & (y <= prediction.upper)
+    metrics = tuple(
+        evaluation_metrics(
+            name,
+            y[rows, i],
+            prediction.values[rows, i],
+            None if covered is None else covered[rows, i],
+        )
+        for i, (name, rows) in enumerate(zip(summary.target_names, usable.T, strict=True))
+    )
+    return Evaluation(counts, tuple(warnings), metrics)
+
+
+def _confusion(
+    own: tuple[str, ...], pairs: list[tuple[str, str]]
+) -> tuple[tuple[str, ...], Indices]:
+    unknown = sorted({true for true, _ in pairs} - set(own))
+    if len(unknown) > _MOST_CLASSES:
+        message = f"The labels {listing(unknown)} are not the model's classes. Check the labels."
+        raise InputError("unknown_class", message, "labels")
+    place = {name: i for i, name in enumerate((*own, *unknown))}
+    confusion = np.zeros((len(place), len(place)), dtype=np.intp)
+    for true, predicted in pairs:
+        confusion[place[true], place[predicted]] += 1
+    return tuple(place), confusion

@@ -1,0 +1,52 @@
+"""What a calibration says about itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.recipe import OptionValue, Penalty, Step
+from krylov_pls.training.searches.grid import Candidate
+from krylov_pls.trust.metrics import Metrics
+
+
+@dataclass(frozen=True)
+class Summary:
+    method: str
+    n_samples: int
+    n_variables: int  # of the spectra that it takes
+    n_components: int | None
+    target_names: tuple[str, ...]  # a classifier's classes
+    target_units: tuple[str, ...]
+    center: bool
+    scale: bool
+    preprocessing: tuple[Step, ...]
+    penalties: tuple[Penalty, ...]
+    options: Mapping[str, OptionValue]
+    n_zero_coefficients: int | None
+    converged: bool
+    metrics: tuple[Metrics, ...]  # for a classifier, of the probabilities
+    error_rate_cv: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """The samples that were used, in the order of every list that has a place for each."""
+
+    sample_ids: tuple[str, ...]
+    references: Matrix  # samples x targets; for classes, their indicators
+    fitted: Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    scheme: str
+    folds: int
+    rule: str
+    fold_of_sample: Indices
+    rmsecv: Matrix  # order from 0 x targets; without components, the mean and then the model
+    error_rates: Vector | None  # a classifier's, by order from 0
+    predicted: Matrix  # samples x targets, out of fold
+    nested: bool  # whether `predicted` repeated the whole search inside each fold
+    candidates: tuple[Candidate, ...]
+    t2: Vector | None
+    q: Vector | None

@@ -1,0 +1,92 @@
+"""Looks inside a fitted model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from krylov_pls.calibration.results import CrossValidation, TrainingSet
+from krylov_pls.data.arrays import Matrix, Vector
+from krylov_pls.methods.model import Latent, Model
+from krylov_pls.methods.spline import Splines
+from krylov_pls.reconstruction.fit import KrylovFit
+from krylov_pls.trust.verdict import Trust, leverage
+
+_CURVE_POINTS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """A value is intercept + coefficients·x, for preprocessed x.
+
+    For a classifier that is a discriminant, and the probabilities are their softmax.
+    """
+
+    intercepts: Vector
+    coefficients: Matrix  # variables x targets
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The coefficients of the centred, scaled variables are vectors·coordinates."""
+
+    vectors: Matrix  # variables x order; orthonormal, but for reweighting or smoothing
+    coordinates: Vector
+    ritz_values: Vector  # largest first
+    orthogonality_loss: float  # the largest entry of |W'W − I| and |T'T − I|
+
+
+@dataclass(frozen=True, eq=False)
+class SampleDiagnostics:
+    """Of the training samples, each from the fold that held it out."""
+
+    sample_ids: tuple[str, ...]
+    t2: Vector | None
+    q: Vector | None
+    leverage: Vector | None
+    errors: Matrix  # samples x targets: predicted − reference
+    status: tuple[str, ...]
+    reasons: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """A value is the intercept plus each variable's curve at that variable's value."""
+
+    intercepts: Vector
+    points: Matrix  # variables x points, across the training range
+    curves: Matrix  # variables x points x targets, with a mean of 0 over the training samples
+
+
+def lower_order(model: Model, latent: Latent, increments: Matrix) -> Coefficients:
+    space = latent.projection
+    coefficients = space.rotations[:, : len(increments)] @ increments / space.scale[:, None]
+    intercepts = model.intercepts + space.mean @ (model.coefficients - coefficients)
+    return Coefficients(intercepts, coefficients)
+
+
+def basis_of(fit: KrylovFit) -> Basis:
+    basis = fit.basis
+    loss = max(np.abs(m.T @ m - np.eye(basis.order)).max() for m in (basis.weights, basis.scores))
+    vectors = basis.weights if fit.vectors is None else fit.vectors
+    return Basis(vectors, fit.coordinates, basis.ritz_values(), float(loss))
+
+
+def sample_diagnostics(
+    training: TrainingSet, found: CrossValidation, trust: Trust
+) -> SampleDiagnostics:
+    n = len(training.sample_ids)
+    outside = trust.outside(found.predicted, trust.half_widths(found.t2, n, 0.95)[0])
+    status, reasons = zip(*trust.verdicts(found.t2, found.q, outside), strict=True)
+    levers = None if found.t2 is None else leverage(found.t2, n)
+    errors = found.predicted - training.references
+    return SampleDiagnostics(
+        training.sample_ids, found.t2, found.q, levers, errors, status, reasons
+    )
+
+
+def effects_of(model: Model, splines: Splines) -> Effects:
+    points = np.linspace(splines.low, splines.high, _CURVE_POINTS)
+    shape = (len(splines.low), splines.n_basis, -1)
+    features = (splines.apply(points) - splines.means).T.reshape(shape)
+    curves = features.transpose(0, 2, 1) @ model.coefficients.reshape(shape)
+    return Effects(model.intercepts + splines.means @ model.coefficients, points.T, curves)

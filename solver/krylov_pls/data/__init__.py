@@ -1,0 +1,1 @@
+"""What every layer shares: spectra and samples, axes, recipes, and errors."""

@@ -1,1 +1,0 @@
-"""Limits, intervals, importance, shrinkage and figures of merit."""

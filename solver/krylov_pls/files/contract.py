@@ -1,0 +1,51 @@
+"""What the readers take, give and refuse."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from krylov_pls.data.errors import InputError, Notice
+from krylov_pls.data.samples import Samples
+
+
+class ReadError(InputError):
+    """A file cannot be read. The message names it, and `location` is the field at fault."""
+
+    def __init__(self, code: str, message: str, location: str = "file") -> None:
+        super().__init__(code, message, location)
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    file: BinaryIO  # seekable
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says about the files. Names match in any letter case."""
+
+    target_names: Sequence[str] = ()
+    id_column: str | None = None
+    label_column: str | None = None
+    group_column: str | None = None
+    layout: str | None = None  # "rows" or "columns"
+    decimal_mark: str | None = None  # "point" or "comma"
+    encoding: str | None = None  # of text that is not Unicode, such as "cp1251"
+    sheet: str | None = None  # the workbook sheet that holds the spectra
+    references_sheet: str | None = None  # the one that holds the reference values
+    axis_unit: str | None = None  # for files that state none
+    signal_unit: str | None = None  # for files that state none
+
+
+@dataclass(frozen=True)
+class ReadLimits:
+    max_bytes: int = 512 << 20  # also bounds what zips and workbooks expand to
+    max_files: int = 5_000
+    max_variables: int = 200_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    samples: Samples
+    warnings: tuple[Notice, ...] = ()

@@ -1,0 +1,127 @@
+"""Choosing the order, the options and the strengths that a recipe left out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from krylov_pls.data.errors import Notice
+from krylov_pls.data.progress import Progress
+from krylov_pls.data.recipe import OptionValue, Penalty, Recipe, Step
+from krylov_pls.methods import METHODS
+from krylov_pls.methods.pls import PLS
+from krylov_pls.penalties.strengths import strengths
+from krylov_pls.validation.cross_validation import CrossValidator
+from krylov_pls.validation.data import Data
+from krylov_pls.validation.errors import Tally, choose
+
+_GRID_POINTS = (13, 7, 5, 4)  # for each strength, by how many are searched together
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One setting that was tried, at its own best order."""
+
+    preprocessing: tuple[Step, ...]
+    penalties: tuple[Penalty, ...]
+    options: Mapping[str, OptionValue]
+    n_components: int | None
+    rmsecv: float  # for several targets, the mean of each one's over its standard deviation
+    error_rate: float | None
+    chosen: bool
+
+
+@dataclass(frozen=True)
+class Selection:
+    recipe: Recipe  # with nothing left out but, perhaps, the order
+    order: int
+    highest: int  # the highest order that was tried
+    candidates: tuple[Candidate, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+
+def stored_penalties(recipe: Recipe) -> tuple[Penalty, ...]:
+    """The penalties without any object of the user's own, which cannot be stored."""
+    return tuple(
+        Penalty(p.kind if isinstance(p.kind, str) else "custom", p.strength)
+        for p in recipe.penalties
+    )
+
+
+def highest_order(recipe: Recipe, n_samples: int) -> int:
+    if not METHODS[recipe.method].traits.has_order:
+        return 1
+    return min(recipe.n_components or recipe.max_components, n_samples - recipe.center)
+
+
+def select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress) -> Selection:
+    highest = highest_order(recipe, len(data.y))
+    grids = _grids(recipe, data, highest)
+    recipes = [
+        _filled(recipe, dict(zip(grids, values, strict=True)))
+        for values in product(*grids.values())
+    ]
+    orders = range(1, highest + 1) if recipe.n_components is None else [highest]
+    tallies = folds.errors(recipes, orders, progress)
+    index, place = choose(tallies, recipe.validation.rule)
+    candidates = tuple(
+        describe(each, tally, place if i == index else choose([tally], "minimum")[1], i == index)
+        for i, (each, tally) in enumerate(zip(recipes, tallies, strict=True))
+    )
+    places = list(product(*(range(len(values)) for values in grids.values())))[index]
+    warnings = [
+        _at_edge(name, float(values[at]))
+        for (name, values), at in zip(grids.items(), places, strict=True)
+        if len(values) > 2 and isinstance(values[at], float) and at in (0, len(values) - 1)
+    ]
+    reached = max(tallies[index].reached, orders[place])
+    if recipe.n_components is None and 1 < orders[place] == recipe.max_components:
+        warnings.append(_at_edge("n_components", highest, "Raise max_components"))
+    return Selection(recipes[index], orders[place], reached, candidates, tuple(warnings))
+
+
+def describe(recipe: Recipe, tally: Tally, place: int, chosen: bool) -> Candidate:
+    rates = tally.error_rates
+    return Candidate(
+        tuple(recipe.preprocessing),
+        stored_penalties(recipe),
+        dict(recipe.options),
+        tally.orders[place] if METHODS[recipe.method].traits.has_order else None,
+        float(tally.combined[place]),
+        None if rates is None else float(rates[place]),
+        chosen,
+    )
+
+
+def _at_edge(name: str | int, value: float, remedy: str = "Try values past it") -> Notice:
+    field = name if isinstance(name, str) else f"penalties[{name}].strength"
+    message = f"The best {field}, {value:.3g}, is at an end of the range searched. {remedy}."
+    return Notice("search_at_edge", message)
+
+
+def _grids(recipe: Recipe, data: Data, order: int) -> dict[str | int, Sequence[OptionValue]]:
+    """What to try for each option, by name, and for each penalty, by its place."""
+    kind = METHODS[recipe.method]
+    options = [name for name in kind.options(recipe.options) if name not in recipe.options]
+    open_ = {i: p for i, p in enumerate(recipe.penalties) if p.strength is None}
+    grids: dict[str | int, Sequence[OptionValue]] = {}
+    if options:
+        method = kind(recipe, data.whole(), order)
+        grids = {name: method.values(name) for name in options}
+    if open_:
+        first = PLS(recipe, data.whole(), 1)
+        count = _GRID_POINTS[min(len(open_), len(_GRID_POINTS)) - 1]
+        for i, penalty in open_.items():
+            if penalty.candidates or first.basis.order == 0:
+                grids[i] = sorted(set(penalty.candidates or [0.0]), reverse=True)
+            else:
+                grids[i] = strengths(penalty.kind, first.basis, first.block.breaks, count)
+    return grids
+
+
+def _filled(recipe: Recipe, values: Mapping[str | int, OptionValue]) -> Recipe:
+    options = {name: value for name, value in values.items() if isinstance(name, str)}
+    penalties = [
+        Penalty(penalty.kind, float(values[i])) if i in values else penalty
+        for i, penalty in enumerate(recipe.penalties)
+    ]
+    return replace(recipe, options={**recipe.options, **options}, penalties=tuple(penalties))

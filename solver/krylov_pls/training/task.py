@@ -1,0 +1,179 @@
+"""The rows, targets and folds that a recipe picks from a data set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from krylov_pls.basis.problem import scaling
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, is_sparse
+from krylov_pls.data.errors import InputError, Notice, listing
+from krylov_pls.data.layout import Layout, layout_of
+from krylov_pls.data.recipe import Recipe
+from krylov_pls.data.samples import Samples
+from krylov_pls.validation.folds import assign_folds, number_groups
+
+LARGEST = 1e50  # fourth powers of the data must not overflow, nor those of 1/LARGEST vanish
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    x: Rows  # as measured
+    y: Matrix  # for classes, their indicators
+    layout: Layout
+    sample_ids: tuple[str, ...]
+    target_names: tuple[str, ...]
+    target_units: tuple[str, ...]
+    classes: Indices | None
+    groups: Indices
+    folds: Indices | None
+    warnings: tuple[Notice, ...]
+
+    @property
+    def sparse(self) -> bool:
+        return is_sparse(self.x)
+
+
+def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
+    kept = _not_excluded(recipe, samples)
+    names = tuple(recipe.target_names)
+    known = _known(samples, names, classify)
+    warnings = []
+    if (kept & ~known).any():
+        left_out = list(compress(samples.ids, kept & ~known))
+        what = "label" if classify else "reference value"
+        message = f"Samples with no {what} were left out ({len(left_out)}): {listing(left_out)}."
+        warnings.append(Notice("missing_references", message))
+    _require_enough(int(np.sum(kept & known)), recipe)
+    if not (kept & known).all():
+        samples = samples.take(np.flatnonzero(kept & known))
+    classes = None
+    if classify:
+        names = tuple(sorted(set(samples.labels or ())))
+        number = {name: i for i, name in enumerate(names)}
+        classes = np.array([number[label] for label in samples.labels or ()], dtype=np.intp)
+    groups = number_groups(samples.groups or [""] * samples.n_samples)
+    folds = None
+    if recipe.validation.scheme != "none":
+        if groups.max() == 0:
+            raise InputError(
+                "too_few_groups",
+                "All samples are in one group, so none can be held out. Give other groups, or "
+                "set validation.scheme to none.",
+                "groups",
+            )
+        folds = assign_folds(recipe.validation, groups, classes)
+        warnings += _duplicates(samples, groups)
+    if classes is None:
+        y, units = _references(samples, names)
+    else:
+        _require_classes(names, classes, groups, folds)
+        y, units = (classes[:, None] == np.arange(len(names))) * 1.0, ("",) * len(names)
+    require_sizes(samples.x, "the spectra", "x")
+    layout, ids = layout_of(samples), tuple(samples.ids)
+    return Task(samples.x, y, layout, ids, names, units, classes, groups, folds, tuple(warnings))
+
+
+def _not_excluded(recipe: Recipe, samples: Samples) -> Mask:
+    excluded = set(recipe.exclude_samples)
+    if unknown := sorted(excluded.difference(samples.ids)):
+        raise InputError(
+            "unknown_sample",
+            f"exclude_samples names {listing(unknown)}, which the data set does not have. "
+            f"Its sample ids are {listing(samples.ids)}.",
+            "exclude_samples",
+        )
+    return np.array([sample_id not in excluded for sample_id in samples.ids])
+
+
+def _known(samples: Samples, names: Sequence[str], classify: bool) -> Mask:
+    if classify or samples.y is None:
+        return np.array([label != "" for label in samples.labels or ()])
+    columns = [samples.target_names.index(name) for name in names]
+    return np.asarray(~np.isnan(samples.y[:, columns]).any(axis=1))
+
+
+def _require_enough(count: int, recipe: Recipe) -> None:
+    least = 2 if recipe.validation.scheme == "none" else 3
+    if count < least:
+        raise InputError(
+            "too_few_samples",
+            f"This fit needs at least {least} samples with reference values, but has {count}. "
+            "Add samples, or exclude fewer.",
+            "x",
+        )
+
+
+def _references(samples: Samples, names: Sequence[str]) -> tuple[Matrix, tuple[str, ...]]:
+    assert samples.y is not None
+    columns = [samples.target_names.index(name) for name in names]
+    y = np.ascontiguousarray(samples.y[:, columns])
+    for name, values in zip(names, y.T, strict=True):
+        require_sizes(values, f"the target {listing([name])}", "y")
+        if not scaling(values[:, None], center=True, scale=False).squares.any():
+            raise InputError(
+                "constant_target",
+                f"The target {listing([name])} is constant ({values[0]:g}), so there is nothing "
+                "to predict. Add samples with other values.",
+                "y",
+            )
+    return y, tuple(samples.target_units[column] for column in columns)
+
+
+def require_sizes(values: Rows, what: str, location: str) -> None:
+    largest = max(float(values.max()), -float(values.min()))
+    if largest > LARGEST or 0 < largest < 1 / LARGEST:
+        raise InputError(
+            "out_of_range",
+            f"The largest value of {what} is {largest:g} in size, outside 1e-50 to 1e50. "
+            "Check for a placeholder value, or change the unit.",
+            location,
+        )
+
+
+def _require_classes(
+    names: Sequence[str], classes: Indices, groups: Indices, folds: Indices | None
+) -> None:
+    if len(names) < 2:
+        raise InputError(
+            "single_class",
+            f"Every sample is of the class {listing(names)}. Add samples of another class.",
+            "labels",
+        )
+    if folds is None:
+        return
+    for parts, code, remedy in (
+        (groups, "class_too_small", "Add samples of it from another group, or exclude it."),
+        (folds, "class_in_one_fold", "Use the scheme random or leave_one_out."),
+    ):
+        spread = np.bincount(np.unique(np.column_stack([classes, parts]), axis=0)[:, 0])
+        if small := list(compress(names, spread < 2)):
+            raise InputError(
+                code,
+                f"The class {listing(small)} would be held out all at once, and so cannot be "
+                f"validated. {remedy}",
+                "labels",
+            )
+
+
+def _duplicates(samples: Samples, groups: Indices) -> list[Notice]:
+    x, repeats = samples.x, []
+    first: dict[int, int] = {}
+    for row in range(samples.n_samples):
+        if is_sparse(x):
+            span = slice(x.indptr[row], x.indptr[row + 1])
+            key = hash((x.indices[span].tobytes(), x.data[span].tobytes()))
+        else:
+            key = hash(x[row].tobytes())
+        if groups[first.setdefault(key, row)] != groups[row]:
+            repeats.append(row)
+    if not repeats:
+        return []
+    ids = samples.ids
+    message = (
+        f"Spectra that repeat an earlier one in another group ({len(repeats)}): "
+        f"{listing(ids[row] for row in repeats)}. They make the validation error look too low; "
+        "give replicates the same group."
+    )
+    return [Notice("duplicate_spectra", message)]

@@ -1,0 +1,1 @@
+"""What says how far to believe a value: limits, the screen, intervals, verdicts and metrics."""
