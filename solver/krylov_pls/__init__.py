@@ -5,7 +5,7 @@ These names, and `krylov_pls.sklearn`, are the public interface. Other modules m
 
 from krylov_pls.basis.components import Components
 from krylov_pls.calibration.calibration import Calibration
-from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.reconstruct import Reconstruction, reconstruct
 from krylov_pls.calibration.results import Summary
 from krylov_pls.data.errors import InputError, KrylovPLSError, Notice, UnavailableError

@@ -20,7 +20,7 @@ from harness.promises import python_interface
 from harness.server import Server
 from harness.shared import ROOT
 from krylov_pls import Samples
-from krylov_pls.methods import METHODS
+from krylov_pls.training.searches import OFFERS
 
 X, Y = (part.round(4) for part in spectra_like(0, n=18, p=15, targets=2))
 AXIS = np.arange(1000.0, 1150, 10)
@@ -46,7 +46,7 @@ def make_models(client):
     """One of every method, and of every stored step and kind of transfer."""
     first, second = store(client, data(X)), store(client, data(1.1 * X + 0.05))
     usual = {"dataset_id": first, "max_components": 3, "validation": {"folds": 3}}
-    requests = [{"method": name} for name in METHODS] + OTHERS
+    requests = [{"method": name} for name in OFFERS] + OTHERS
     ids = []
     for request in requests:
         targets = {} if request.get("method") == "pls_da" else {"target_names": ["fat"]}
@@ -68,7 +68,7 @@ def make_models(client):
 
 def record(client, ids):
     """Requests, each with the reply that later releases must still give."""
-    penalised = f"/v1/models/{ids[len(METHODS)]}/reconstructions"
+    penalised = f"/v1/models/{ids[len(OFFERS)]}/reconstructions"
     made = [
         ok(client.post(f"{penalised}?wait=60", json={"method": method}), 201)["id"]
         for method in ("exact", "projected_gradient")

@@ -13,14 +13,14 @@ from krylov_pls import Samples
 
 ROOT = Path(__file__).resolve().parents[2]
 TECATOR = ROOT / "service/krylov_pls_service/demo/tecator.csv"
-_DATA = ROOT.parent / "shared/data"
+_DATA = Path(os.environ.get("KRYLOV_PLS_TEST_DATA", ROOT.parent / "shared/data"))
 _TARGET_COUNTS = {"oliveoil": 6, "birth": 1, "srbct": 1}  # the sets that have no axis
 
 
 def shared_path(relative):
     """A path under shared/data. Without that folder a test skips, or fails under CI."""
     if not _DATA.is_dir():
-        reason = "the folder shared/data is not beside the checkout"
+        reason = "there is no shared/data beside the checkout, and no KRYLOV_PLS_TEST_DATA"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     return _DATA / relative
 
@@ -31,7 +31,7 @@ def reference(name):
 
 @cache
 def dataset(name):
-    """A set as Samples, read without the service's readers. "tecator" is always there."""
+    """A set as Samples, read without our own readers. "tecator" is always there."""
     path = TECATOR if name == "tecator" else shared_path(f"sets/{name}.csv")
     with path.open(newline="") as file:
         header, *rows = csv.reader(file)

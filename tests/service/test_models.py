@@ -7,9 +7,9 @@ import krylov_pls
 from harness.api import SMALL, SMALL_AT_ONES, ok, predict, refused, store, train
 from harness.shared import dataset
 from krylov_pls.basis import ALGORITHMS
-from krylov_pls.methods import METHODS
 from krylov_pls.penalties.terms import TERMS
 from krylov_pls.preprocessing import KINDS
+from krylov_pls.training.searches import OFFERS
 from krylov_pls_service.resources.models import requests, schemas
 
 
@@ -161,7 +161,7 @@ def test_the_schemas_have_every_field_of_the_solver():
         assert (
             names(getattr(krylov_pls, part)) == set(asked.model_fields) == set(shown.model_fields)
         )
-    options = {name for method in METHODS.values() for name in method.traits.options}
+    options = {name for method in OFFERS.values() for name in method.traits.options}
     assert options == set(requests.Options.model_fields) == set(schemas.UsedOptions.model_fields)
     assert names(krylov_pls.Recipe) <= requests.FitRequest.model_fields.keys()
     assert names(krylov_pls.Recipe) <= schemas.UsedRequest.model_fields.keys()
@@ -170,7 +170,7 @@ def test_the_schemas_have_every_field_of_the_solver():
 @pytest.mark.parametrize(
     ("schema", "field", "table"),
     [
-        (requests.FitRequest, "method", METHODS),
+        (requests.FitRequest, "method", OFFERS),
         (requests.FitRequest, "algorithm", ALGORITHMS),
         (requests.Step, "kind", KINDS),
         (requests.Penalty, "kind", TERMS),

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from harness.api import ok, refused, store, train
 from harness.shared import dataset
-from krylov_pls.methods import METHODS
+from krylov_pls.training.searches import OFFERS
 
 pytestmark = pytest.mark.xdist_group("report_content")
 
@@ -103,7 +103,7 @@ def exportable(client, model):
     return {name for name in formats if client.get(path, params={"format": name}).is_success}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", OFFERS)
 def test_each_method_shows_the_charts_that_it_has(client, fit, method):
     model = fit(method=method)
     report = Report(client, model)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from krylov_pls import Samples
-from krylov_pls.methods import METHODS
+from krylov_pls.training.searches import OFFERS
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.resources.aliases import work as aliases
 from krylov_pls_service.resources.datasets import work as datasets
@@ -71,7 +71,7 @@ def training_form(service: Service, dataset_id: str | None) -> dict[str, Any]:
         "preprocessing": _PREPROCESSING,
         "methods": {
             name: method.traits
-            for name, method in METHODS.items()
+            for name, method in OFFERS.items()
             if (has_classes if method.traits.targets == "labels" else samples.target_names)
         },
     }

@@ -7,25 +7,9 @@ from dataclasses import fields
 
 from krylov_pls import Penalty, Step
 from krylov_pls.data.recipe import OptionValue
+from krylov_pls.training.searches import OFFERS
 from krylov_pls_service.resources.models.schemas import Model
 
-METHODS = {
-    "pls": "PLS regression",
-    "auto": "Automatic PLS",
-    "reweighted_pls": "Reweighted PLS",
-    "penalized_pls": "PLS with smooth weights",
-    "spline_pls": "Spline PLS",
-    "kernel_pls": "Kernel PLS",
-    "inner_polynomial_pls": "PLS with a polynomial inner relation",
-    "pls_da": "PLS discriminant analysis",
-    "simpls": "SIMPLS",
-    "pcr": "Principal component regression",
-    "ridge": "Ridge regression",
-    "ols": "Ordinary least squares",
-    "mode_a": "Two-block PLS, mode A",
-    "pls_sb": "Two-block PLS-SB",
-    "canonical": "Canonical analysis",
-}
 PENALTIES = {
     "l1": "L1 (sparse)",
     "l2": "L2 (shrunken)",
@@ -88,7 +72,7 @@ def words(name: str) -> str:
 
 
 def method(name: str) -> str:
-    return METHODS.get(name, name)
+    return OFFERS[name].title if name in OFFERS else name
 
 
 def title(model: Model) -> str:

@@ -30,9 +30,11 @@ def krylov_basis(x: Operator, y: Matrix, order: int, algorithm: str | None = Non
     if y.shape[1] > 1:
         return grow(x, y, order, hybrid)
     if algorithm is None and isinstance(x, Standardized) and not is_sparse(x.x):
-        if gram.pays(x, order) and (basis := gram.gram_basis(x, y, order)):
+        basis = gram.gram_basis(x, y, order) if gram.pays(x, order) else None
+        if basis is not None:
             return basis
-        if passes.is_small(x.x) and (module := passes.compiled("compiled_bidiag2")):
+        module = passes.compiled("compiled_bidiag2") if passes.is_small(x.x) else None
+        if module is not None:
             return cast(KrylovBasis, module.small_basis(x, y, order))
     with passes.sweeping(x.x):
         return grow(x, y, order, bidiag2)

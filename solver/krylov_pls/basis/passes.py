@@ -38,7 +38,8 @@ def sweeping(x: Rows) -> AbstractContextManager[None]:
 
 def sweep(x: Rows, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     """t = x w − offset, and x't."""
-    if kernels := _kernels(x):
+    kernels = _kernels(x)
+    if kernels:
         both: tuple[Vector, Vector] = kernels.sweep(x, w, offset)
         return both
     t = x @ w
@@ -59,10 +60,9 @@ def moments(x: Rows, rows: Indices | None = None) -> tuple[Vector, Vector]:
         return _sparse_moments(x if rows is None else x[rows])
     # Sums are taken about the first row: a large offset cancels, and a constant gives exactly 0.
     n, first = (len(x), x[0]) if rows is None else (len(rows), x[rows[0]])
-    if rows is None and (kernels := _kernels(x)):
-        sums, squares = kernels.sums(x, first)
-    elif rows is None and is_small(x) and (kernels := compiled()):
-        sums, squares = kernels.sums_of_part(x, first)
+    kernels = compiled() if rows is None and (_kernels(x) or is_small(x)) else None
+    if kernels:
+        sums, squares = (kernels.sums_of_part if is_small(x) else kernels.sums)(x, first)
     else:
         sums, squares = np.zeros((2, x.shape[1]))
         for block in row_blocks(n, x.shape[1]):

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.results import Summary
 from krylov_pls.data.arrays import Indices, Matrix
 from krylov_pls.data.errors import InputError, Notice, listing

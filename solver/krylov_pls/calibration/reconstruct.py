@@ -2,9 +2,10 @@
 
 from dataclasses import asdict, dataclass
 
-from krylov_pls.basis.components import Components
-from krylov_pls.calibration import records
+from krylov_pls.calibration import views
 from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.results import ReconstructionParts
+from krylov_pls.calibration.stored import codec
 from krylov_pls.data.errors import InputError, UnavailableError
 from krylov_pls.data.ranges import Range, require_word
 from krylov_pls.reconstruction.exact import exact
@@ -12,17 +13,13 @@ from krylov_pls.reconstruction.projected_gradient import Closeness, projected_gr
 
 
 @dataclass(frozen=True, eq=False)
-class Reconstruction:
-    method: str
-    converged: bool
-    components: Components
-
-    def to_record(self) -> records.Record:
-        return records.to_record(self)
+class Reconstruction(ReconstructionParts):
+    def to_record(self) -> codec.Record:
+        return codec.to_record(self)
 
     @staticmethod
     def from_record(record: object) -> "Reconstruction":
-        return records.from_record(Reconstruction, record)
+        return codec.from_record(Reconstruction, record)
 
 
 def check_reconstruction(
@@ -33,13 +30,13 @@ def check_reconstruction(
 ) -> None:
     """Raise what `reconstruct` would, without running it."""
     require_word(method, ("exact", "projected_gradient"), "method")
-    if calibration._krylov("reconstruction").vectors is not None:
+    if views.krylov_fit(calibration, "reconstruction").vectors is not None:
         raise UnavailableError(
             "not_available",
             f"This {calibration.summary.method} model has no reconstruction: its basis is "
             "reweighted or smoothed. Its own components give back its coefficients.",
         )
-    calibration._order(n_components)
+    views.order_of(calibration, n_components)
     if closeness is not None:
         if method == "exact":
             message = "Only projected_gradient uses closeness. Name that method, or leave it out."
@@ -56,7 +53,8 @@ def reconstruct(
 ) -> Reconstruction:
     """Weights, scores and loadings for a model of one target, penalised or not."""
     check_reconstruction(calibration, method, n_components, closeness)
-    fit, count = calibration._krylov("reconstruction"), calibration._order(n_components)
+    fit = views.krylov_fit(calibration, "reconstruction")
+    count = views.order_of(calibration, n_components)
     if method == "exact":
         return Reconstruction(method, True, exact(fit, count))
     components, converged = projected_gradient(fit, count, closeness or Closeness())

@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from krylov_pls.basis.components import Components
+from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.errors import Notice
+from krylov_pls.data.layout import Layout
 from krylov_pls.data.recipe import OptionValue, Penalty, Step
-from krylov_pls.training.searches.grid import Candidate
+from krylov_pls.methods.importance import Importance
 from krylov_pls.trust.metrics import Metrics
 
 
@@ -37,6 +41,19 @@ class TrainingSet:
     fitted: Matrix
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """One setting that was tried, at its own best order."""
+
+    preprocessing: tuple[Step, ...]
+    penalties: tuple[Penalty, ...]
+    options: Mapping[str, OptionValue]
+    n_components: int | None
+    rmsecv: float  # for several targets, the mean of each one's over its standard deviation
+    error_rate: float | None
+    chosen: bool
+
+
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
     scheme: str
@@ -50,3 +67,24 @@ class CrossValidation:
     candidates: tuple[Candidate, ...]
     t2: Vector | None
     q: Vector | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CalibrationParts:
+    """What a Calibration holds, and so what is stored. The last three are not public."""
+
+    summary: Summary
+    warnings: tuple[Notice, ...]
+    layout: Layout  # of the spectra that it takes
+    training: TrainingSet
+    transfers: tuple[str, ...] = ()  # the kinds that led here from the trained model
+    predictor: Predictor
+    cross_validation: CrossValidation | None
+    variable_importance: Importance | None
+
+
+@dataclass(frozen=True, eq=False)
+class ReconstructionParts:
+    method: str
+    converged: bool
+    components: Components

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.calibration.results import CrossValidation, TrainingSet
+from krylov_pls.calibration.results import CalibrationParts, CrossValidation, TrainingSet
 from krylov_pls.data.arrays import Matrix, Vector
+from krylov_pls.data.errors import UnavailableError
+from krylov_pls.data.ranges import Range
 from krylov_pls.methods.model import Latent, Model
 from krylov_pls.methods.spline import Splines
 from krylov_pls.reconstruction.fit import KrylovFit
@@ -55,6 +57,32 @@ class Effects:
     intercepts: Vector
     points: Matrix  # variables x points, across the training range
     curves: Matrix  # variables x points x targets, with a mean of 0 over the training samples
+
+
+def lacks(parts: CalibrationParts, what: str, why: str) -> UnavailableError:
+    message = f"This {parts.summary.method} model has no {what}: {why}."
+    return UnavailableError("not_available", message)
+
+
+def order_of(parts: CalibrationParts, n_components: int | None) -> int:
+    """The order that a view was asked for: the model's own, or a lower one."""
+    most = parts.summary.n_components or 1
+    wanted = most if n_components is None else n_components
+    return int(Range(int, low=1, high=most).require(wanted, "n_components"))
+
+
+def latent_of(parts: CalibrationParts, what: str) -> Latent:
+    latent = parts.predictor.lead.model.latent
+    if latent is None:
+        raise lacks(parts, what, "it has no components among the variables")
+    return latent
+
+
+def krylov_fit(parts: CalibrationParts, what: str) -> KrylovFit:
+    fit = latent_of(parts, what).krylov
+    if fit is None:
+        raise lacks(parts, what, "that takes a PLS regression of one target")
+    return fit
 
 
 def lower_order(model: Model, latent: Latent, increments: Matrix) -> Coefficients:

@@ -1,6 +1,7 @@
 """The array types of the solver, and helpers that every part of it uses."""
 
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -49,3 +50,14 @@ def row_squares(x: Matrix) -> Vector:
     """Each row's sum of squares."""
     squares: Vector = np.vecdot(x, x)
     return squares
+
+
+def array_bytes(value: object) -> int:
+    """About how much memory a dataclass holds."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if is_dataclass(value):
+        return sum(array_bytes(getattr(value, field.name)) for field in fields(value))
+    if isinstance(value, tuple | list):
+        return sum(map(array_bytes, value))
+    return 64 + len(value) if isinstance(value, str) else 32

@@ -7,8 +7,8 @@ import numpy as np
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector, is_sparse
 from krylov_pls.data.axis import combine, convert, covered, stencils
 from krylov_pls.data.errors import InputError, Notice, listing
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.samples import Spectra
-from krylov_pls.preprocessing.contract import Grid
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """The methods: a file for each, behind `contract.Method`, and the table of their names."""
 
-from krylov_pls.methods.auto import Auto
 from krylov_pls.methods.contract import Method
 from krylov_pls.methods.inner_polynomial import InnerPolynomialPLS
 from krylov_pls.methods.kernel_pls import KernelPLS
@@ -16,7 +15,6 @@ from krylov_pls.methods.two_block import PLSSB, Canonical, ModeA
 
 METHODS: dict[str, type[Method]] = {
     "pls": PLS,
-    "auto": Auto,
     "reweighted_pls": ReweightedPLS,
     "penalized_pls": PenalizedPLS,
     "spline_pls": SplinePLS,

@@ -67,28 +67,11 @@ class Path(ABC):
         return None
 
 
-class Method(ABC):
-    """A method on one training set. What its candidates share is computed only once."""
+class Offer:
+    """What a recipe may name as its method: what that takes, refuses and costs."""
 
+    title: ClassVar[str]  # for pages and reports
     traits: ClassVar[Traits]
-
-    def __init__(self, recipe: Recipe, block: Block, order: int) -> None:
-        self.recipe = recipe
-        self.block = block
-        self.order = order  # the highest that is wanted
-
-    @cached_property
-    def problem(self) -> Problem:
-        recipe, block = self.recipe, self.block
-        return standardize(block.x, block.y, recipe.center, recipe.scale, recipe.scale_targets)
-
-    @abstractmethod
-    def fit(self, candidate: Recipe) -> Path:
-        """Fit the recipe with its options and its penalties' strengths filled in."""
-
-    def values(self, option: str) -> Sequence[OptionValue]:
-        """What to try for an option that was left out, simplest model first."""
-        raise KeyError(option)
 
     @classmethod
     def options(cls, given: Options) -> Mapping[str, Range]:
@@ -109,3 +92,25 @@ class Method(ABC):
     def effort(cls, recipe: Recipe, shape: Shape) -> int:
         """About how many operations a component takes, besides one pass over X."""
         return 10 * cls.workspace(recipe, shape)
+
+
+class Method(Offer, ABC):
+    """A method on one training set. What its candidates share is computed only once."""
+
+    def __init__(self, recipe: Recipe, block: Block, order: int) -> None:
+        self.recipe = recipe
+        self.block = block
+        self.order = order  # the highest that is wanted
+
+    @cached_property
+    def problem(self) -> Problem:
+        recipe, block = self.recipe, self.block
+        return standardize(block.x, block.y, recipe.center, recipe.scale, recipe.scale_targets)
+
+    @abstractmethod
+    def fit(self, candidate: Recipe) -> Path:
+        """Fit the recipe with its options and its penalties' strengths filled in."""
+
+    def values(self, option: str) -> Sequence[OptionValue]:
+        """What to try for an option that was left out, simplest model first."""
+        raise KeyError(option)

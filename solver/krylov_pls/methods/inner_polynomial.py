@@ -22,7 +22,6 @@ _LEAST_GAIN = 1e-8  # an update must lower the squared error by this share
 class Polynomials(Link):
     """The sum of one polynomial in each score."""
 
-    tag = "polynomials"
     per_target = False
 
     coefficients: Matrix  # power from 0 x component
@@ -41,6 +40,7 @@ class Polynomials(Link):
 
 
 class InnerPolynomialPLS(Method):
+    title = "PLS with a polynomial inner relation"
     traits = Traits({"degree": Range(int, 2, low=1, high=6)}, targets="one")
 
     def fit(self, candidate: Recipe) -> Path:

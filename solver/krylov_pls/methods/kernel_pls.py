@@ -26,13 +26,15 @@ KERNEL_OPTIONS = {
 
 
 class KernelPLS(Method):
+    title = "Kernel PLS"
     traits = Traits(KERNEL_OPTIONS, takes_algorithm=True)
 
     @classmethod
     def options(cls, given: Options) -> Mapping[str, Range]:
         kernel = str(given.get("kernel", "polynomial" if "degree" in given else "gaussian"))
         options = {"kernel": replace(KERNEL_OPTIONS["kernel"], default=kernel)}
-        if number := _NUMBER_OF.get(kernel):
+        number = _NUMBER_OF.get(kernel)
+        if number:
             options[number] = KERNEL_OPTIONS[number]
         return options
 

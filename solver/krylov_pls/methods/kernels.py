@@ -15,8 +15,6 @@ MAX_DEGREE = 10
 class Kernel(Features):
     """A spectrum's kernel values with the anchors, after centring and scaling."""
 
-    tag = "kernel"
-
     mean: Vector
     factor: Vector
     anchors: Matrix  # training spectra, centred and scaled

@@ -8,14 +8,13 @@ from typing import ClassVar
 import numpy as np
 
 from krylov_pls.basis.components import Components
-from krylov_pls.calibration.records import Tagged
 from krylov_pls.data.arrays import Matrix, Rows, Vector, is_sparse, ratio, row_blocks, row_squares
 from krylov_pls.reconstruction.fit import KrylovFit
 
 _IN_CACHE = 1 << 15  # values; a block of spectra that is read three times should stay in L2
 
 
-class Features(Tagged, ABC):
+class Features(ABC):
     """A nonlinear map of the spectra, on which a method is linear."""
 
     @abstractmethod
@@ -26,7 +25,7 @@ class Features(Tagged, ABC):
         """The number of features. Raises ValueError if the map is not for that many variables."""
 
 
-class Link(Tagged, ABC):
+class Link(ABC):
     """A nonlinear map from linear combinations of the spectra to the predicted values."""
 
     per_target: ClassVar[bool]  # whether there is one combination for each target
@@ -36,7 +35,7 @@ class Link(Tagged, ABC):
 
     def corrected(self, slopes: Vector, biases: Vector) -> "Link":
         """The link whose values are slopes·values + biases. Only regressions have one."""
-        raise TypeError(f"{self.tag} gives no values to correct")
+        raise TypeError(f"{type(self).__name__} gives no values to correct")
 
 
 @dataclass(frozen=True, eq=False)

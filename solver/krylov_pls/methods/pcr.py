@@ -9,6 +9,7 @@ from krylov_pls.methods.linear import score_path, singular
 
 
 class PCR(Method):
+    title = "Principal component regression"
     traits = Traits()
 
     def fit(self, candidate: Recipe) -> Path:

@@ -47,6 +47,7 @@ class Smoother:
 
 
 class PenalizedPLS(Method):
+    title = "PLS with smooth weights"
     traits = Traits(
         {
             "smoothing": SMOOTHING,

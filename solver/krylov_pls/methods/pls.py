@@ -19,6 +19,7 @@ from krylov_pls.reconstruction.exact import exact
 
 
 class PLS(Method):
+    title = "PLS regression"
     traits = Traits(takes_algorithm=True, takes_penalties=True, takes_sparse=True)
 
     @cached_property

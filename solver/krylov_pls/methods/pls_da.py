@@ -18,7 +18,6 @@ _LEAST_SCATTER = 1e-10  # of the total, so that classes with no spread still giv
 
 @dataclass(frozen=True)
 class Softmax(Link):
-    tag = "softmax"
     per_target = True
 
     def apply(self, linear: Matrix) -> Matrix:
@@ -28,6 +27,7 @@ class Softmax(Link):
 
 
 class PLSDA(Method):
+    title = "PLS discriminant analysis"
     traits = Traits(
         {"orthonormalize": Range(bool, False), **KERNEL_OPTIONS},
         targets="labels",

@@ -27,6 +27,7 @@ def column_weights(coefficients: Matrix) -> Matrix:
 class ReweightedPLS(Method):
     """The rounds before the last have `pilot_components`, or else the model's own order."""
 
+    title = "Reweighted PLS"
     traits = Traits(
         {"rounds": Range(int, high=10), "pilot_components": Range(int, low=1, high=1000)},
         targets="one",

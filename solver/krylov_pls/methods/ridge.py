@@ -14,6 +14,7 @@ from krylov_pls.methods.model import Model
 
 
 class Ridge(Method):
+    title = "Ridge regression"
     traits = Traits({"ridge": Range(float, high=1e200)}, has_order=False)
 
     @cached_property
@@ -37,6 +38,7 @@ class Ridge(Method):
 
 
 class OLS(Ridge):
+    title = "Ordinary least squares"
     traits = Traits(has_order=False)
 
 

@@ -25,6 +25,7 @@ def _simpls(growth: Growth) -> Iterator[Direction]:
 
 
 class SIMPLS(Method):
+    title = "SIMPLS"
     traits = Traits(takes_sparse=True)
 
     def fit(self, candidate: Recipe) -> Path:

@@ -22,8 +22,6 @@ from krylov_pls.methods.penalized import DIFFERENCE_ORDER, SMOOTHING, Smoother
 class Splines(Features):
     """`n_basis` splines for each variable, on equal steps from `low` to `high`, clamped there."""
 
-    tag = "splines"
-
     low: Vector
     high: Vector
     n_basis: int
@@ -51,6 +49,7 @@ def _splines(x: Matrix, low: Vector, high: Vector, n_basis: int) -> Matrix:
 
 
 class SplinePLS(Method):
+    title = "Spline PLS"
     traits = Traits(
         {
             "smoothing": SMOOTHING,

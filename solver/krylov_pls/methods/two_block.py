@@ -73,6 +73,7 @@ class _TwoBlock(Method):
 class ModeA(_TwoBlock):
     """Wold's mode A: the pair of greatest covariance, then each block deflated by its own score."""
 
+    title = "Two-block PLS, mode A"
     traits = Traits(default_order=2, takes_sparse=True)
     deflates = True
 
@@ -99,6 +100,7 @@ class ModeA(_TwoBlock):
 class PLSSB(_TwoBlock):
     """The singular vectors of X'Y, all at once."""
 
+    title = "Two-block PLS-SB"
     traits = Traits(default_order=2, takes_sparse=True)
 
     def pairs(self, candidate: Recipe, order: int) -> _Pairs:
@@ -111,6 +113,7 @@ class PLSSB(_TwoBlock):
 class Canonical(_TwoBlock):
     """Canonical ridge analysis: covariance over (1 − γ)·‖score‖² + γ·‖weight‖² in each block."""
 
+    title = "Canonical analysis"
     traits = Traits(
         {"gamma_x": Range(float, 0.0, high=1), "gamma_y": Range(float, 0.0, high=1)},
         default_order=2,

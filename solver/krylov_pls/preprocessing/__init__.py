@@ -1,6 +1,5 @@
 """Preprocessing: a file for each kind of step, and the table of their names."""
 
-from krylov_pls.preprocessing import mapping  # noqa: F401  (stored models may hold this step)
 from krylov_pls.preprocessing.absorbance import ABSORBANCE
 from krylov_pls.preprocessing.baseline import BASELINE
 from krylov_pls.preprocessing.contract import Kind

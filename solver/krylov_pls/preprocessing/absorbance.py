@@ -6,14 +6,14 @@ import numpy as np
 
 from krylov_pls.data.arrays import Mask, Matrix
 from krylov_pls.data.errors import InputError
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Step
-from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform
+from krylov_pls.preprocessing.contract import Kind, Mean, Transform
 
 
 @dataclass(frozen=True)
 class Absorbance(Transform):
-    tag = "absorbance"
     cause = "not_positive"
 
     percent: bool

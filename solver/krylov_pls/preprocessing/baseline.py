@@ -6,9 +6,10 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.grid import runs
 from krylov_pls.data.ranges import Range
 from krylov_pls.penalties.terms import roughness_bands
-from krylov_pls.preprocessing.contract import Kind, Transform, runs
+from krylov_pls.preprocessing.contract import Kind, Transform
 
 _ROUNDS = 10
 
@@ -19,8 +20,6 @@ class Baseline(Transform):
 
     w is `asymmetry` where x lies above the last round's baseline, and 1 − asymmetry elsewhere.
     """
-
-    tag = "baseline"
 
     smoothness: float
     asymmetry: float

@@ -9,8 +9,6 @@ from krylov_pls.preprocessing.contract import Kind, Transform
 
 @dataclass(frozen=True, eq=False)
 class Detrend(Transform):
-    tag = "detrend"
-
     polynomials: Matrix  # orthonormal columns
 
     def apply(self, x: Matrix) -> Matrix:

@@ -13,8 +13,6 @@ from krylov_pls.preprocessing.contract import Transform
 class Mapping(Transform):
     """Result j is offsets[j] + Σ_i weights[j, i] · x[indices[j, i]]."""
 
-    tag = "mapping"
-
     n_variables: int  # before the mapping
     indices: Indices
     weights: Matrix

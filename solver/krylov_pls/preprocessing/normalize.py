@@ -11,7 +11,6 @@ from krylov_pls.preprocessing.contract import Kind, Transform
 
 @dataclass(frozen=True)
 class Normalize(Transform):
-    tag = "normalize"
     cause = "zero_spectrum"
 
     norm: str

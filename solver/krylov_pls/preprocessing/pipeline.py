@@ -9,10 +9,11 @@ import numpy as np
 
 from krylov_pls.data.arrays import Indices, Mask, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.data.errors import InputError
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.ranges import require_word
 from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing import KINDS
-from krylov_pls.preprocessing.contract import Grid, Transform
+from krylov_pls.preprocessing.contract import Transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,10 @@ class Pipeline:
             out = np.empty((count, block.shape[1])) if out is None else out
             out[at] = block
         return out, causes
+
+    def after(self, steps: Sequence[Transform]) -> "Pipeline":
+        """This pipeline, with these steps in front of its own."""
+        return replace(self, steps=(*steps, *self.steps))
 
     def mean(self, x: Rows, rows: Indices | None) -> Vector:
         total = sum(block.sum(axis=0) for _, block in self._blocks(x, rows, {}))
@@ -103,6 +108,6 @@ def complete(step: Step, location: str, signal_unit: str | None, sparse: bool) -
         if name in kind.numbers:
             allowed = kind.numbers[name]
             filled[name] = allowed.require(allowed.default if value is None else value, where)
-        elif value is not None and (step.kind, name) != ("select", "bands"):
+        elif value is not None and name not in kind.lists:
             raise InputError("unused_option", f"{step.kind} has no {name}. Leave it out.", where)
     return replace(step, **filled)

@@ -8,15 +8,14 @@ from numpy.polynomial import legendre
 
 from krylov_pls.data.arrays import Mask, Matrix
 from krylov_pls.data.errors import InputError
+from krylov_pls.data.grid import Grid, runs
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Step
-from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform, runs
+from krylov_pls.preprocessing.contract import Kind, Mean, Transform
 
 
 @dataclass(frozen=True, eq=False)
 class SavitzkyGolay(Transform):
-    tag = "savitzky_golay"
-
     weights: Matrix  # row i gives the result at point i of a window; the ends use the outer rows
     derivative: int
     breaks: tuple[int, ...]

@@ -6,16 +6,16 @@ import numpy as np
 
 from krylov_pls.data.arrays import Matrix, Vector, row_squares
 from krylov_pls.data.errors import InputError
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Step
-from krylov_pls.preprocessing.contract import FLAT, Grid, Kind, Mean, Transform
+from krylov_pls.preprocessing.contract import FLAT, Kind, Mean, Transform
 
 
 @dataclass(frozen=True, eq=False)
 class ScatterCorrection(Transform):
     """Fit x = slope·reference + polynomial, and return (x − polynomial)/slope."""
 
-    tag = "scatter"
     cause = "flat_spectrum"
 
     polynomials: Matrix  # orthonormal columns

@@ -6,14 +6,13 @@ import numpy as np
 
 from krylov_pls.data.arrays import Indices, Mask, Rows, is_sparse
 from krylov_pls.data.errors import InputError
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.recipe import Step
-from krylov_pls.preprocessing.contract import Grid, Kind, Mean, Transform
+from krylov_pls.preprocessing.contract import Kind, Mean, Transform
 
 
 @dataclass(frozen=True, eq=False)
 class Select(Transform):
-    tag = "select"
-
     kept: Indices
     n_variables: int  # before the selection
 
@@ -61,4 +60,4 @@ def _fit(step: Step, grid: Grid, mean: Mean) -> Select:
     return Select(np.flatnonzero(kept), grid.n_variables)
 
 
-SELECT = Kind(_fit, keeps_sparse=True)
+SELECT = Kind(_fit, lists=("bands",), keeps_sparse=True)

@@ -10,7 +10,6 @@ from krylov_pls.preprocessing.contract import FLAT, Kind, Transform
 
 @dataclass(frozen=True)
 class StandardNormalVariate(Transform):
-    tag = "snv"
     cause = "flat_spectrum"
 
     def apply(self, x: Matrix) -> Matrix:

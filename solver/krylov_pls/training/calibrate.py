@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.predictor import Member, Predictor
 from krylov_pls.calibration.results import CrossValidation, Summary, TrainingSet
-from krylov_pls.data.arrays import Matrix, column_rms
+from krylov_pls.data.arrays import column_rms
 from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.data.progress import OnProgress, Progress
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.samples import Samples
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Method, Shape
-from krylov_pls.methods.importance import importance_of
+from krylov_pls.methods.importance import Importance, importance_of
 from krylov_pls.methods.model import Model
-from krylov_pls.training.defaults import left_out
 from krylov_pls.training.plan import prepare
-from krylov_pls.training.searches.auto import nested_predictions, select_auto
-from krylov_pls.training.searches.grid import Selection, highest_order, select, stored_penalties
+from krylov_pls.training.searches import OFFERS, search_for
+from krylov_pls.training.searches.contract import Selection, stored_penalties
 from krylov_pls.training.task import Task
 from krylov_pls.trust.limits import limits_of
 from krylov_pls.trust.metrics import training_metrics
@@ -34,9 +34,13 @@ def calibrate(
     """Fit and validate a model. `on_progress(fraction, stage)` may raise to stop it."""
     progress = Progress(on_progress).part(0, 1, "preparing")
     recipe, task = prepare(recipe, samples)
-    del samples  # where rows were left out, the task has its own copy of the rest
-    selection, nested = _select(recipe, task, progress.part(0.02, 0.75, "choosing"))
-    chosen, data = selection.recipe, _data(selection.recipe, task)
+    del samples  # the task has its own copy of the rows that it keeps, so a large X can be freed
+    n_variables = task.data(recipe.preprocessing).grid().n_variables
+    OFFERS[recipe.method].check(
+        recipe, Shape(len(task.y), n_variables, task.y.shape[1], task.sparse)
+    )
+    selection = search_for(recipe)(recipe, task).run(progress.part(0.02, 0.75, "choosing"))
+    chosen, data = selection.recipe, task.data(selection.recipe.preprocessing)
 
     progress.part(0.75, 0.8, "fitting")
     order, model = _fit(chosen, data, selection.order)
@@ -46,50 +50,39 @@ def calibrate(
         held_out = CrossValidator(data, task.folds, task.classes).out_of_fold(
             chosen, order, highest, progress.part(0.8, 0.98, "validating")
         )
-        held_out = held_out if nested is None else replace(held_out, predicted=nested)
+        if selection.nested is not None:
+            held_out = replace(held_out, predicted=selection.nested)
 
-    method = METHODS[chosen.method](chosen, data.whole(), order)
-    training = TrainingSet(task.sample_ids, task.y, model.predict(method.block.x))
-    importance = None
-    if model.has_coefficients:
-        variances = held_out.variances if held_out and model.link is None else None
-        importance = importance_of(model, method.problem, variances)
-    trust = _trust(task, method, model, training, held_out)
-    del method  # and its preprocessed copy of X
-    if (added := len(chosen.preprocessing) - len(recipe.preprocessing)) and task.folds is not None:
-        trust = replace(trust, screen=screen_of(_data(recipe, task).whole().x, task.folds, added))
+    training, importance, trust = _appraise(task, chosen, data, order, model, held_out)
+    added = len(chosen.preprocessing) - len(recipe.preprocessing)
+    if added and task.folds is not None:
+        before = task.data(recipe.preprocessing).whole().x
+        trust = replace(trust, screen=screen_of(before, task.folds, added))
     doubts = _doubts(recipe, task, selection, order, model, held_out)
     calibration = Calibration(
         summary=_summary(recipe, chosen, task, order, model, training, held_out),
         warnings=(*task.warnings, *selection.warnings, *doubts),
         layout=task.layout,
         training=training,
-        _pipeline=data.pipeline,
-        _model=model,
-        _trust=trust,
-        _validation=_validation(recipe, task, selection, held_out) if held_out else None,
-        _importance=importance,
+        predictor=Predictor((Member(data.pipeline, model),), trust),
+        cross_validation=_validation(recipe, task, selection, held_out) if held_out else None,
+        variable_importance=importance,
     )
     progress.part(1, 1, "done")
     return calibration
 
 
-def _data(recipe: Recipe, task: Task) -> Data:
-    return Data(task.x, task.y, task.layout.grid, recipe.preprocessing, task.sample_ids)
-
-
-def _select(recipe: Recipe, task: Task, progress: Progress) -> tuple[Selection, Matrix | None]:
-    """The numbers to use, and for `auto` the predictions of nested cross-validation."""
-    data = _data(recipe, task)
-    shape = Shape(len(task.y), data.grid().n_variables, task.y.shape[1], task.sparse)
-    METHODS[recipe.method].check(recipe, shape)
-    if task.folds is None or not left_out(recipe):
-        order = highest_order(recipe, len(task.y))
-        return Selection(recipe, order, order), None
-    if recipe.method == "auto":
-        selection = select_auto(recipe, task, progress.part(0, 0.1))
-        return selection, nested_predictions(recipe, task, progress.part(0.1, 1, "validating"))
-    return select(recipe, data, CrossValidator(data, task.folds, task.classes), progress), None
+def _appraise(
+    task: Task, chosen: Recipe, data: Data, order: int, model: Model, held_out: OutOfFold | None
+) -> tuple[TrainingSet, Importance | None, Trust]:
+    """All that needs the preprocessed spectra, which are freed when this returns."""
+    method = METHODS[chosen.method](chosen, data.whole(), order)
+    training = TrainingSet(task.sample_ids, task.y, model.predict(method.block.x))
+    importance = None
+    if model.has_coefficients:
+        variances = held_out.variances if held_out and model.link is None else None
+        importance = importance_of(model, method.problem, variances)
+    return training, importance, _trust(task, method, model, training, held_out)
 
 
 def _fit(recipe: Recipe, data: Data, order: int) -> tuple[int, Model]:
@@ -116,7 +109,7 @@ def _doubts(
     found = {}
     asked = recipe.n_components or recipe.max_components
     reached = order if recipe.n_components else max(order, selection.highest)
-    if METHODS[recipe.method].traits.has_order and reached < asked:
+    if OFFERS[recipe.method].traits.has_order and reached < asked:
         found["components_reduced"] = (
             f"The data supports only {reached} of the {asked} components asked for: its rank is "
             "used up, or the reference values are fitted as closely as they can be."
@@ -143,7 +136,7 @@ def _doubts(
             )
         criterion = held_out.tally.criterion
         error = criterion[order]
-        if recipe.method == "auto":  # the tally is the winner's own, which the search flatters
+        if selection.nested is not None:  # the tally is the winner's own, which the search flatters
             error = column_rms(held_out.predicted - task.y)[0]
         if criterion[0] <= error:
             found["no_better_than_mean"] = (
@@ -167,7 +160,7 @@ def _summary(
         method=recipe.method,
         n_samples=len(task.y),
         n_variables=task.layout.n_variables,
-        n_components=order if METHODS[recipe.method].traits.has_order else None,
+        n_components=order if OFFERS[recipe.method].traits.has_order else None,
         target_names=task.target_names,
         target_units=task.target_units,
         center=recipe.center,
@@ -224,7 +217,7 @@ def _validation(
         rmsecv=found.tally.rmsecv,
         error_rates=found.tally.error_rates,
         predicted=found.predicted,
-        nested=recipe.method == "auto",
+        nested=selection.nested is not None,
         candidates=selection.candidates,
         t2=found.t2,
         q=found.q,

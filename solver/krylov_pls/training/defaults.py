@@ -8,11 +8,11 @@ from krylov_pls.data.errors import InputError, listing
 from krylov_pls.data.ranges import Range, require_word
 from krylov_pls.data.recipe import Options, Penalty, Recipe
 from krylov_pls.data.samples import Samples
-from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Traits
 from krylov_pls.penalties.solve import SOLVERS
 from krylov_pls.penalties.terms import TERMS
 from krylov_pls.preprocessing.pipeline import complete
+from krylov_pls.training.searches import OFFERS, search_for
 from krylov_pls.validation.folds import RULES, SCHEMES
 
 _ORDER = Range(int, low=1, high=1e9)
@@ -21,7 +21,7 @@ _MOST_STEPS = 20
 
 
 def complete_recipe(recipe: Recipe, samples: Samples) -> Recipe:
-    traits = METHODS[require_word(recipe.method, METHODS, "method")].traits
+    traits = OFFERS[require_word(recipe.method, OFFERS, "method")].traits
     _check_validation(recipe)
     sparse = is_sparse(samples.x)
     if len(recipe.preprocessing) > _MOST_STEPS:
@@ -41,7 +41,8 @@ def complete_recipe(recipe: Recipe, samples: Samples) -> Recipe:
     )
     _check_algorithm(recipe, traits, sparse)
     recipe = _with_penalties(recipe, traits)
-    if recipe.validation.scheme == "none" and (missing := left_out(recipe)):
+    missing = search_for(recipe).chooses(recipe)
+    if missing and recipe.validation.scheme == "none":
         raise InputError(
             "nothing_to_choose_by",
             f"With validation.scheme none, nothing can choose {' or '.join(missing)}. "
@@ -49,17 +50,6 @@ def complete_recipe(recipe: Recipe, samples: Samples) -> Recipe:
             missing[0],
         )
     return recipe
-
-
-def left_out(recipe: Recipe) -> list[str]:
-    """The fields of a completed recipe that cross-validation is to choose."""
-    method = METHODS[recipe.method]
-    fields = ["n_components"] * (method.traits.has_order and recipe.n_components is None)
-    fields += [f"options.{k}" for k in method.options(recipe.options) if k not in recipe.options]
-    fields += [
-        f"penalties[{i}].strength" for i, p in enumerate(recipe.penalties) if p.strength is None
-    ]
-    return fields + ["preprocessing"] * (recipe.method == "auto")
 
 
 def _unused(recipe: Recipe, field: str, remedy: str = "Leave it out.") -> InputError:
@@ -83,7 +73,7 @@ def _order(recipe: Recipe, traits: Traits) -> int | None:
 
 
 def _options(recipe: Recipe) -> Options:
-    known = METHODS[recipe.method].options(recipe.options)
+    known = OFFERS[recipe.method].options(recipe.options)
     options = {}
     for name, allowed in known.items():
         value = recipe.options.get(name, allowed.default)
@@ -113,7 +103,8 @@ def _targets(recipe: Recipe, traits: Traits, samples: Samples) -> tuple[str, ...
             f"The data set has several targets: {listing(there, 30)}. Name one in target_names."
         )
         raise InputError("target_required", message, "target_names")
-    if unknown := [name for name in names if name not in there]:
+    unknown = [name for name in names if name not in there]
+    if unknown:
         message = f"The data set has no target {listing(unknown)}. It has {listing(there, 30)}."
         raise InputError("unknown_target", message, "target_names")
     if len(set(names)) < len(names):

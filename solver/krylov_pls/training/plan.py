@@ -6,15 +6,13 @@ from math import prod
 from krylov_pls.data.errors import InputError
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.samples import Samples
-from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Shape
-from krylov_pls.training.defaults import complete_recipe, left_out
+from krylov_pls.training.defaults import complete_recipe
+from krylov_pls.training.searches import OFFERS, search_for
 from krylov_pls.training.task import Task, make_task
-from krylov_pls.validation.data import Data
 
 _PREPROCESS_UP_TO = 1 << 20  # values; a larger data set is first preprocessed by the fit itself
 _MOST_CANDIDATES = 2000
-_GRID = 13  # about how many values are tried for a number that was left out
 _LONG = 2e9  # operations, counting a step's overhead as 1e5: about a second
 
 
@@ -30,10 +28,10 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     recipe, task = prepare(recipe, samples)
     (n, p), m, sparse = task.x.shape, task.y.shape[1], task.sparse
     values = 1.5 * task.x.nnz if sparse else n * p
-    data = Data(task.x, task.y, task.layout.grid, recipe.preprocessing, task.sample_ids)
+    data = task.data(recipe.preprocessing)
     if values <= _PREPROCESS_UP_TO:
         data.whole()
-    method = METHODS[recipe.method]
+    method = OFFERS[recipe.method]
     shape = Shape(n, data.grid().n_variables, m, sparse)
     method.check(recipe, shape)
 
@@ -44,17 +42,9 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     folds = 0 if task.folds is None else int(task.folds.max()) + 1
     step = 2 * m * values + method.effort(recipe, shape) + 1e5
     baselines = 1e3 * values * sum(s.kind == "baseline" for s in recipe.preprocessing)
-    steps = _candidates(recipe) * (1 + folds) * (order if method.traits.has_order else 1)
+    candidates = search_for(recipe).count_candidates(recipe)
+    steps = candidates * (1 + folds) * (order if method.traits.has_order else 1)
     return Plan(recipe, int(8 * memory), steps * step + baselines > _LONG)
-
-
-def _candidates(recipe: Recipe) -> int:
-    """About how many settings are cross-validated."""
-    if recipe.method == "auto":
-        return 400  # 40, in each of ten outer folds
-    options = sum(field.startswith("options.") for field in left_out(recipe))
-    open_ = (penalty for penalty in recipe.penalties if penalty.strength is None)
-    return prod([*[_GRID] * options, *(len(p.candidates or ()) or _GRID for p in open_)])
 
 
 def prepare(recipe: Recipe, samples: Samples) -> tuple[Recipe, Task]:
@@ -66,4 +56,4 @@ def prepare(recipe: Recipe, samples: Samples) -> tuple[Recipe, Task]:
             f"The penalties' candidates make {count} combinations. Keep it to {_MOST_CANDIDATES}.",
             "penalties",
         )
-    return recipe, make_task(recipe, samples, METHODS[recipe.method].traits.targets == "labels")
+    return recipe, make_task(recipe, samples, OFFERS[recipe.method].traits.targets == "labels")

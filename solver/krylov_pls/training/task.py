@@ -10,8 +10,9 @@ from krylov_pls.basis.problem import scaling
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, is_sparse
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.layout import Layout, layout_of
-from krylov_pls.data.recipe import Recipe
+from krylov_pls.data.recipe import Recipe, Step
 from krylov_pls.data.samples import Samples
+from krylov_pls.validation.data import Data
 from krylov_pls.validation.folds import assign_folds, number_groups
 
 LARGEST = 1e50  # fourth powers of the data must not overflow, nor those of 1/LARGEST vanish
@@ -33,6 +34,9 @@ class Task:
     @property
     def sparse(self) -> bool:
         return is_sparse(self.x)
+
+    def data(self, steps: Sequence[Step]) -> Data:
+        return Data(self.x, self.y, self.layout.grid, steps, self.sample_ids)
 
 
 def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
@@ -77,7 +81,8 @@ def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
 
 def _not_excluded(recipe: Recipe, samples: Samples) -> Mask:
     excluded = set(recipe.exclude_samples)
-    if unknown := sorted(excluded.difference(samples.ids)):
+    unknown = sorted(excluded.difference(samples.ids))
+    if unknown:
         raise InputError(
             "unknown_sample",
             f"exclude_samples names {listing(unknown)}, which the data set does not have. "
@@ -148,7 +153,8 @@ def _require_classes(
         (folds, "class_in_one_fold", "Use the scheme random or leave_one_out."),
     ):
         spread = np.bincount(np.unique(np.column_stack([classes, parts]), axis=0)[:, 0])
-        if small := list(compress(names, spread < 2)):
+        small = list(compress(names, spread < 2))
+        if small:
             raise InputError(
                 code,
                 f"The class {listing(small)} would be held out all at once, and so cannot be "

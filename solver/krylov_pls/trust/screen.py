@@ -10,7 +10,6 @@ import numpy as np
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Vector, ratio, row_blocks, row_squares
 
 _MOST_SHAPES, _MOST_ROWS, _MOST_FOLDS = 20, 400, 5
-REASON = "raw_residual"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """Cross-validation of plain PLS1 with all folds at once, and without a copy of X for any."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from krylov_pls.basis.passes import LARGE
 from krylov_pls.basis.problem import Problem, rounding, scaling, standardize
 from krylov_pls.data.arrays import Mask, Matrix, Rows, is_sparse, triangle_of
 from krylov_pls.data.recipe import Recipe
+
+T = TypeVar("T")
 
 _BATCH_VALUES = 1 << 20  # of the bases held at once, unless a sixth of X is more
 
@@ -63,11 +66,17 @@ class Batches:
                 factors = weights[folds] if factors is None else factors * weights[folds]
             yield fold_bases(x, self._y[:, 0], train, order, self._center, factors, noise)
 
+    def each(self, work: Callable[[FoldBases], T], order: int, rotate: bool = False) -> list[T]:
+        """`work` on each batch. A loop over `bases` would hold one while the next is made."""
+        return list(map(work, self.bases(order, rotate=rotate)))
+
     def predictions(self, order: int) -> tuple[Matrix, int]:
         """Each sample's held-out prediction at every order from 0, and the highest one reached."""
-        predicted, reached = np.empty((len(self._y), order + 1)), 0
-        for bases in self.bases(order, rotate=True):
+        predicted = np.empty((len(self._y), order + 1))
+
+        def fill(bases: FoldBases) -> int:
             rows, values = bases.held_out()
-            predicted[rows], reached = values, max(reached, int(bases.orders.max()))
-            del bases  # before the next batch is made
-        return predicted, reached
+            predicted[rows] = values
+            return int(bases.orders.max())
+
+        return predicted, max(self.each(fill, order, rotate=True))

@@ -1,10 +1,14 @@
 """Running the folds: once for the errors of all candidates, and once in full for the chosen one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
+from typing import TypeAlias
 
 import numpy as np
 
+from krylov_pls.basis.folds import FoldBases
 from krylov_pls.basis.problem import scaling
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
 from krylov_pls.data.progress import Progress
@@ -29,6 +33,10 @@ class OutOfFold:
     lowest_order: int  # that any fold supported
 
 
+# Given a candidate's index, the held-out rows, their preprocessed spectra, and the fold's fit.
+Visit: TypeAlias = Callable[[int, Indices, Rows, Path], None]
+
+
 def training_masks(folds: Indices) -> Mask:
     return np.not_equal(folds, np.arange(folds.max() + 1)[:, None])
 
@@ -47,10 +55,13 @@ class CrossValidator:
             predicted, reached = self._batches(first, self._data.whole().x).predictions(orders[-1])
             tallies[0].add(np.arange(len(y)), predicted[:, list(orders), None], None, reached)
             return tallies
-        paths = self._paths(candidates, orders[-1])
-        for done, (index, rows, x, path) in enumerate(paths):
+        done = count(1)
+
+        def visit(index: int, rows: Indices, x: Rows, path: Path) -> None:
             _count(tallies[index], rows, x, path)
-            progress((done + 1) / (self._count * len(candidates)))
+            progress(next(done) / (self._count * len(candidates)))
+
+        self._each_fit(candidates, orders[-1], visit)
         return tallies
 
     def out_of_fold(
@@ -59,25 +70,24 @@ class CrossValidator:
         y = self._data.y
         tally = Tally(range(highest + 1), y, self._classes)
         predicted, distances = np.empty(y.shape), np.full((2, len(y)), np.nan)
-        lowest, mean, squares = order, np.zeros(()), np.zeros(())
-        done = 0  # enumerate would keep the last fold alive while the next is fitted
-        for _, rows, x, path in self._paths([recipe], highest):
-            done += 1  # noqa: SIM113
+        jackknife, orders = _Jackknife(), []
+
+        def visit(index: int, rows: Indices, x: Rows, path: Path) -> None:
             _count(tally, rows, x, path)
-            lowest = min(lowest, path.order)
-            model = path.model(min(order, path.order))
+            orders.append(min(order, path.order))
+            model = path.model(orders[-1])
             with np.errstate(over="ignore", invalid="ignore"):
                 predicted[rows] = np.clip(np.nan_to_num(model.predict(x)), -1e100, 1e100)
                 if model.latent is not None:
                     distances[:, rows] = np.minimum(model.latent.projection.distances(x), 1e150)
             if model.features is None and model.link is None:
-                step = model.coefficients - mean
-                mean = mean + step / done
-                squares = squares + step * (model.coefficients - mean)
-            del x, path, model
-            progress(done / self._count)
+                jackknife.add(model.coefficients)
+            progress(len(orders) / self._count)
+
+        self._each_fit([recipe], highest, visit)
         t2, q = (None, None) if np.isnan(distances).any() else distances
-        return OutOfFold(tally, predicted, t2, q, squares * (1 - 1 / self._count), lowest)
+        variances = jackknife.squares * (1 - 1 / self._count)
+        return OutOfFold(tally, predicted, t2, q, variances, min(orders))
 
     def _batched(self, recipe: Recipe) -> bool:
         small = self._count * len(self._folds) <= 1 << 26  # the masks have that many entries
@@ -87,33 +97,43 @@ class CrossValidator:
         train = training_masks(self._folds)
         return batched.Batches(x, self._data.y, train, recipe.center, recipe.scale)
 
-    def _paths(
-        self, candidates: Sequence[Recipe], order: int
-    ) -> Iterator[tuple[int, Indices, Rows, Path]]:
-        """For each fold and candidate: its index, the held-out rows, their spectra, and the fit."""
-        if self._batched(candidates[0]):
-            yield from self._batched_paths(candidates[0], order)
+    def _each_fit(self, candidates: Sequence[Recipe], order: int, visit: Visit) -> None:
+        """Each fold or batch has a call of its own, so only one is in memory at a time."""
+        first = candidates[0]
+        if not self._batched(first):
+            for fold in range(self._count):
+                self._fit_fold(candidates, order, visit, fold)
             return
-        for fold in range(self._count):
-            rows = np.flatnonzero(self._folds == fold)
-            split = self._data.split(np.flatnonzero(self._folds != fold), rows)
-            method = METHODS[candidates[0].method](candidates[0], split.train, order)
-            for index, candidate in enumerate(candidates):
-                # Every solver finds the same optimum, so the folds use the fastest.
-                yield index, rows, split.held_out, method.fit(replace(candidate, solver=None))
-            del split, method  # or two folds' copies of X would be in memory at once
+        x = self._data.whole().x
+        self._batches(first, x).each(partial(self._visit_batch, first, x, visit), order)
 
-    def _batched_paths(
-        self, recipe: Recipe, order: int
-    ) -> Iterator[tuple[int, Indices, Rows, Path]]:
-        x, y = self._data.whole().x, self._data.y
-        for bases in self._batches(recipe, x).bases(order):
-            for fold, mask in enumerate(bases.train):
-                train, rows = np.flatnonzero(mask), np.flatnonzero(~mask)
-                of_x = scaling(x, recipe.center, recipe.scale, train)
-                of_y = scaling(y, recipe.center, False, train)
-                yield 0, rows, x[rows], score_path(bases.basis(fold), of_x, of_y)
-            del bases
+    def _fit_fold(self, candidates: Sequence[Recipe], order: int, visit: Visit, fold: int) -> None:
+        rows = np.flatnonzero(self._folds == fold)
+        split = self._data.split(np.flatnonzero(self._folds != fold), rows)
+        method = METHODS[candidates[0].method](candidates[0], split.train, order)
+        for index, candidate in enumerate(candidates):
+            # Every solver finds the same optimum, so the folds use the fastest.
+            visit(index, rows, split.held_out, method.fit(replace(candidate, solver=None)))
+
+    def _visit_batch(self, recipe: Recipe, x: Rows, visit: Visit, bases: FoldBases) -> None:
+        for fold, mask in enumerate(bases.train):
+            train, rows = np.flatnonzero(mask), np.flatnonzero(~mask)
+            of_x = scaling(x, recipe.center, recipe.scale, train)
+            of_y = scaling(self._data.y, recipe.center, False, train)
+            visit(0, rows, x[rows], score_path(bases.basis(fold), of_x, of_y))
+
+
+class _Jackknife:
+    """The sum of squares of the folds' coefficients about their mean, kept as they come."""
+
+    def __init__(self) -> None:
+        self._count, self._mean, self.squares = 0, np.zeros(()), np.zeros(())
+
+    def add(self, coefficients: Matrix) -> None:
+        self._count += 1
+        step = coefficients - self._mean
+        self._mean = self._mean + step / self._count
+        self.squares = self.squares + step * (coefficients - self._mean)
 
 
 def _count(tally: Tally, rows: Indices, x: Rows, path: Path) -> None:

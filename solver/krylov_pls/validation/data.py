@@ -9,10 +9,10 @@ import numpy as np
 from krylov_pls.basis.problem import scaling
 from krylov_pls.data.arrays import Indices, Matrix, Rows, is_sparse
 from krylov_pls.data.errors import InputError, listing
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.recipe import Step
 from krylov_pls.methods.contract import Block
 from krylov_pls.preprocessing import KINDS
-from krylov_pls.preprocessing.contract import Grid
 from krylov_pls.preprocessing.pipeline import Pipeline, fit_pipeline, learns
 
 _KEEP_UP_TO = 1 << 22  # values; a larger result is computed again rather than held

@@ -79,7 +79,7 @@ def test_the_gradient_agrees_with_finite_differences(earlier):
     x, y = spectra_like(3)
     random = np.random.default_rng(earlier)
     rows = np.linalg.qr(np.eye(6) + 0.2 * random.normal(size=(6, 6)))[0].T[:earlier]
-    krylov = fit(x, 6, y, penalties=NET)._krylov("basis")
+    krylov = fit(x, 6, y, penalties=NET).predictor.lead.model.latent.krylov
     function = Objective(krylov, rows, Closeness(3, 0.5, 2, 0.7, 1.3))
     omega = project(random.normal(size=6), rows)
     differences = [

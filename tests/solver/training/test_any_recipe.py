@@ -27,9 +27,9 @@ from krylov_pls import (
     transfer,
 )
 from krylov_pls.basis import ALGORITHMS
-from krylov_pls.methods import METHODS
 from krylov_pls.penalties.terms import TERMS
 from krylov_pls.preprocessing import KINDS
+from krylov_pls.training.searches import OFFERS
 
 SEEDS = int(os.environ.get("RECIPE_SEEDS", "150"))
 
@@ -58,8 +58,8 @@ def awkward_samples(pick):
 
 
 def any_recipe(pick):
-    method = pick.choice([*METHODS, "pls", "pls", "pls"])
-    traits, fields = METHODS[method].traits, {}
+    method = pick.choice([*OFFERS, "pls", "pls", "pls"])
+    traits, fields = OFFERS[method].traits, {}
     if traits.takes_penalties and pick.random() < 0.6:
         fields["penalties"] = [
             Penalty(kind, pick.choice([0, 1e-3, 10])) for kind in pick.sample(list(TERMS), 2)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from krylov_pls import Calibration
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls_service.catalog import Loaded
-from krylov_pls_service.resources.exports.parts import cannot_express, parts_of
+from krylov_pls_service.resources.exports.refusal import cannot_express
 from krylov_pls_service.spreadsheet import csv_text
 
 
 def write(model: Loaded, name: str | None) -> bytes:
     calibration = model.calibration
-    parts, summary = parts_of(calibration), calibration.summary
-    if not parts.model.has_coefficients:
+    lead, summary = calibration.predictor.lead, calibration.summary
+    if not lead.model.has_coefficients:
         raise cannot_express("CSV", f"this {summary.method} model, which is not linear")
-    if any(isinstance(step, Mapping) for step in parts.steps):
+    if any(isinstance(step, Mapping) for step in lead.pipeline.steps):
         kinds = " and ".join(dict.fromkeys(calibration.transfers))
         raise cannot_express("CSV", f"the mapping of spectra in this model's {kinds} transfer")
     found = calibration.coefficients()

@@ -8,13 +8,12 @@ import orjson
 from pydantic import TypeAdapter, ValidationError
 
 from krylov_pls import Calibration, UnavailableError
-from krylov_pls.calibration.records import invalid
+from krylov_pls.calibration.stored.codec import invalid
 from krylov_pls.preprocessing.baseline import BASELINE, Baseline
 from krylov_pls_service import limits
 from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.plain import plain
-from krylov_pls_service.resources.exports.parts import parts_of
 from krylov_pls_service.resources.models.schemas import Summary
 from krylov_pls_service.resources.views import work as views
 from krylov_pls_service.settings import Settings
@@ -61,7 +60,7 @@ def _require_moderate(part: Any, at: str) -> None:
 
 def _require_solvable(calibration: Calibration) -> None:
     """Outside its ranges, a baseline's system is singular for some spectra and not for others."""
-    for step in parts_of(calibration).steps:
+    for step in calibration.predictor.lead.pipeline.steps:
         if isinstance(step, Baseline):
             for name, allowed in BASELINE.numbers.items():
                 allowed.require(getattr(step, name), f"pipeline.steps.{name}")

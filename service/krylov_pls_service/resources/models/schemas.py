@@ -1,8 +1,12 @@
 """A model, as replies show it."""
 
+from typing import Any
+
 from pydantic import Field
 
+from krylov_pls import Band
 from krylov_pls_service.http.schemas import Notice, Page, Reply, Work
+from krylov_pls_service.resources.models.described import used_options, used_step
 
 
 class UsedPenalty(Reply):
@@ -16,16 +20,8 @@ class UsedBand(Reply):
     end: float
 
 
-class UsedStep(Reply):
-    kind: str
-    window: int | None = None
-    degree: int | None = None
-    derivative: int | None = None
-    smoothness: float | None = None
-    asymmetry: float | None = None
-    norm: str | None = None
-    percent: bool | None = None
-    bands: list[UsedBand] | None = None
+UsedStep: Any = used_step({Band: UsedBand})
+UsedOptions: Any = used_options()
 
 
 class UsedValidation(Reply):
@@ -33,22 +29,6 @@ class UsedValidation(Reply):
     folds: int
     seed: int
     rule: str
-
-
-class UsedOptions(Reply):
-    rounds: int | None = None
-    pilot_components: int | None = None
-    smoothing: float | None = None
-    difference_order: int | None = None
-    form: str | None = None
-    n_basis: int | None = None
-    kernel: str | None = None
-    width: float | None = None
-    degree: int | None = None
-    orthonormalize: bool | None = None
-    ridge: float | None = None
-    gamma_x: float | None = None
-    gamma_y: float | None = None
 
 
 class UsedRequest(Reply):

@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from krylov_pls import Notice
-from krylov_pls.calibration.prediction import Transformed
+from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import row_blocks
 from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.resources.predictions.work import Answer

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from krylov_pls import KrylovPLSError, Notice, Prediction, Spectra
-from krylov_pls.calibration.prediction import Transformed
+from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service import limits
 from krylov_pls_service.catalog import Loaded

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from krylov_pls.data.arrays import Indices, Mask, Vector
-from krylov_pls.preprocessing.contract import Grid
+from krylov_pls.data.grid import Grid
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import thinning
 from krylov_pls_service.web.plots.chart import (

@@ -7,7 +7,7 @@ import numpy as np
 
 from krylov_pls import Spectra
 from krylov_pls.data.arrays import Indices, Matrix, is_sparse
-from krylov_pls.preprocessing.contract import Grid
+from krylov_pls.data.grid import Grid
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import thinning
 from krylov_pls_service.web.plots.chart import Chart, Scale, Series

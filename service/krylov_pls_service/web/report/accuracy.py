@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from krylov_pls.calibration.results import Candidate
 from krylov_pls.data.arrays import ratio
-from krylov_pls.training.searches.grid import Candidate
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots.chart import (
     GREY,

@@ -7,7 +7,6 @@ from typing import Any
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls_service.errors import ConflictError
 from krylov_pls_service.resources.datasets import work as datasets
-from krylov_pls_service.resources.exports.parts import parts_of
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.service import Service
 from krylov_pls_service.web.plots.chart import Chart
@@ -65,10 +64,10 @@ def _sections(subject: Subject) -> list[Section]:
 
 def _exports(subject: Subject) -> dict[str, str]:
     """The formats that can hold this model. Asking the exporters would mean running them."""
-    offered, parts = {"json": "Export JSON"}, parts_of(subject.calibration)
+    offered, lead = {"json": "Export JSON"}, subject.calibration.predictor.lead
     if all(step.kind != "baseline" for step in subject.summary.preprocessing):
         offered["onnx"] = "ONNX"
-    if parts.model.has_coefficients and not any(isinstance(s, Mapping) for s in parts.steps):
+    if lead.model.has_coefficients and not any(isinstance(s, Mapping) for s in lead.pipeline.steps):
         offered["csv"] = "Coefficients"
     return offered
 

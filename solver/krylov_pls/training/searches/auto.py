@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from krylov_pls.basis.folds import FoldBases
+from krylov_pls.calibration.results import Candidate
 from krylov_pls.data.arrays import Indices, Mask, Matrix
 from krylov_pls.data.errors import InputError
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe, Step
 from krylov_pls.methods import METHODS
+from krylov_pls.methods.contract import Offer, Shape, Traits
 from krylov_pls.methods.reweighted import ROUNDS, column_weights
 from krylov_pls.training.searches.auto_rule import Trial, decide, preprocessings
-from krylov_pls.training.searches.grid import Candidate, Selection, highest_order
+from krylov_pls.training.searches.contract import Search, Selection, highest_order
 from krylov_pls.training.task import Task
 from krylov_pls.validation.batched import Batches
 from krylov_pls.validation.cross_validation import training_masks
@@ -21,6 +23,28 @@ from krylov_pls.validation.data import Data
 from krylov_pls.validation.folds import assign_folds, number_groups
 
 _MOST_FOLDS = 10
+
+
+class Auto(Search, Offer):
+    title = "Automatic PLS"
+    traits = Traits(targets="one", takes_sparse=True)
+
+    @classmethod
+    def chooses(cls, recipe: Recipe) -> list[str]:
+        return ["preprocessing"] if recipe.n_components else ["n_components", "preprocessing"]
+
+    @classmethod
+    def count_candidates(cls, recipe: Recipe) -> int:
+        return 40 * _MOST_FOLDS
+
+    @classmethod
+    def workspace(cls, recipe: Recipe, shape: Shape) -> int:
+        return shape.n_samples * shape.n_variables
+
+    def run(self, progress: Progress) -> Selection:
+        selection = select_auto(self.recipe, self.task, progress.part(0, 0.1))
+        nested = nested_predictions(self.recipe, self.task, progress.part(0.1, 1, "validating"))
+        return replace(selection, nested=nested)
 
 
 def select_auto(recipe: Recipe, task: Task, progress: Progress) -> Selection:
@@ -55,7 +79,7 @@ def nested_predictions(recipe: Recipe, task: Task, progress: Progress) -> Matrix
             trials = run_trials(recipe, task, train, inner, part)
             index, order = decide(trials, recipe)
             chosen = trials[index].recipe
-        data = Data(task.x, task.y, task.layout.grid, chosen.preprocessing, task.sample_ids)
+        data = task.data(chosen.preprocessing)
         split = data.split(train, rows)
         path = METHODS[chosen.method](chosen, split.train, order).fit(chosen)
         predicted[rows] = path.predict(split.held_out, [path.order])[:, 0]
@@ -70,7 +94,7 @@ def run_trials(
     given = tuple(recipe.preprocessing)
     trials: list[Trial] = []
     ids = [task.sample_ids[row] for row in rows]
-    everything = Data(task.x, task.y, task.layout.grid, given, task.sample_ids)
+    everything = task.data(given)
     options = preprocessings(everything.grid(), task.sparse)
     for done, steps in enumerate(options, 1):
         candidate = replace(recipe, method="pls", preprocessing=given + steps)
@@ -83,7 +107,7 @@ def run_trials(
 
 def _handles(task: Task, steps: Sequence[Step]) -> bool:
     try:
-        Data(task.x, task.y, task.layout.grid, steps, task.sample_ids).whole()
+        task.data(steps).whole()
     except InputError:
         return False
     return True

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.grid import Grid, runs
 from krylov_pls.data.recipe import Recipe, Step
-from krylov_pls.preprocessing.contract import Grid, runs
 
 
 @dataclass(frozen=True, eq=False)

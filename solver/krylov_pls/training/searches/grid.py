@@ -1,15 +1,18 @@
 """Choosing the order, the options and the strengths that a recipe left out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from math import prod
 
+from krylov_pls.calibration.results import Candidate
 from krylov_pls.data.errors import Notice
 from krylov_pls.data.progress import Progress
-from krylov_pls.data.recipe import OptionValue, Penalty, Recipe, Step
+from krylov_pls.data.recipe import OptionValue, Penalty, Recipe
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.pls import PLS
 from krylov_pls.penalties.strengths import strengths
+from krylov_pls.training.searches.contract import Search, Selection, highest_order, stored_penalties
 from krylov_pls.validation.cross_validation import CrossValidator
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.errors import Tally, choose
@@ -17,44 +20,40 @@ from krylov_pls.validation.errors import Tally, choose
 _GRID_POINTS = (13, 7, 5, 4)  # for each strength, by how many are searched together
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """One setting that was tried, at its own best order."""
+class GridSearch(Search):
+    """Tries every combination of the numbers that were left out, at every order."""
 
-    preprocessing: tuple[Step, ...]
-    penalties: tuple[Penalty, ...]
-    options: Mapping[str, OptionValue]
-    n_components: int | None
-    rmsecv: float  # for several targets, the mean of each one's over its standard deviation
-    error_rate: float | None
-    chosen: bool
+    @classmethod
+    def chooses(cls, recipe: Recipe) -> list[str]:
+        fields = [f"options.{name}" for name in _open_options(recipe)]
+        fields += [f"penalties[{i}].strength" for i in _open_penalties(recipe)]
+        if METHODS[recipe.method].traits.has_order and recipe.n_components is None:
+            return ["n_components", *fields]
+        return fields
 
+    @classmethod
+    def count_candidates(cls, recipe: Recipe) -> int:
+        usual = _GRID_POINTS[0]
+        given = (len(p.candidates or ()) or usual for p in _open_penalties(recipe).values())
+        return prod(given) * int(usual ** len(_open_options(recipe)))
 
-@dataclass(frozen=True)
-class Selection:
-    recipe: Recipe  # with nothing left out but, perhaps, the order
-    order: int
-    highest: int  # the highest order that was tried
-    candidates: tuple[Candidate, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-
-
-def stored_penalties(recipe: Recipe) -> tuple[Penalty, ...]:
-    """The penalties without any object of the user's own, which cannot be stored."""
-    return tuple(
-        Penalty(p.kind if isinstance(p.kind, str) else "custom", p.strength)
-        for p in recipe.penalties
-    )
+    def run(self, progress: Progress) -> Selection:
+        task, data = self.task, self.task.data(self.recipe.preprocessing)
+        assert task.folds is not None
+        return _select(self.recipe, data, CrossValidator(data, task.folds, task.classes), progress)
 
 
-def highest_order(recipe: Recipe, n_samples: int) -> int:
-    if not METHODS[recipe.method].traits.has_order:
-        return 1
-    return min(recipe.n_components or recipe.max_components, n_samples - recipe.center)
+def _open_options(recipe: Recipe) -> list[str]:
+    known = METHODS[recipe.method].options(recipe.options)
+    return [name for name in known if name not in recipe.options]
 
 
-def select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress) -> Selection:
-    highest = highest_order(recipe, len(data.y))
+def _open_penalties(recipe: Recipe) -> dict[int, Penalty]:
+    return {i: penalty for i, penalty in enumerate(recipe.penalties) if penalty.strength is None}
+
+
+def _select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress) -> Selection:
+    highest = highest_order(recipe, len(data.y)) if METHODS[recipe.method].traits.has_order else 1
     grids = _grids(recipe, data, highest)
     recipes = [
         _filled(recipe, dict(zip(grids, values, strict=True)))
@@ -64,7 +63,7 @@ def select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress
     tallies = folds.errors(recipes, orders, progress)
     index, place = choose(tallies, recipe.validation.rule)
     candidates = tuple(
-        describe(each, tally, place if i == index else choose([tally], "minimum")[1], i == index)
+        _describe(each, tally, place if i == index else choose([tally], "minimum")[1], i == index)
         for i, (each, tally) in enumerate(zip(recipes, tallies, strict=True))
     )
     places = list(product(*(range(len(values)) for values in grids.values())))[index]
@@ -79,7 +78,7 @@ def select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress
     return Selection(recipes[index], orders[place], reached, candidates, tuple(warnings))
 
 
-def describe(recipe: Recipe, tally: Tally, place: int, chosen: bool) -> Candidate:
+def _describe(recipe: Recipe, tally: Tally, place: int, chosen: bool) -> Candidate:
     rates = tally.error_rates
     return Candidate(
         tuple(recipe.preprocessing),
@@ -101,8 +100,7 @@ def _at_edge(name: str | int, value: float, remedy: str = "Try values past it") 
 def _grids(recipe: Recipe, data: Data, order: int) -> dict[str | int, Sequence[OptionValue]]:
     """What to try for each option, by name, and for each penalty, by its place."""
     kind = METHODS[recipe.method]
-    options = [name for name in kind.options(recipe.options) if name not in recipe.options]
-    open_ = {i: p for i, p in enumerate(recipe.penalties) if p.strength is None}
+    options, open_ = _open_options(recipe), _open_penalties(recipe)
     grids: dict[str | int, Sequence[OptionValue]] = {}
     if options:
         method = kind(recipe, data.whole(), order)

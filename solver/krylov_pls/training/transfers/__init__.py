@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from krylov_pls.calibration.calibration import Calibration
-from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.predictor import Prediction, Predictor
 from krylov_pls.data.arrays import Matrix, Vector, column_rms, ratio
 from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.data.progress import OnProgress, Progress
@@ -14,7 +14,6 @@ from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.training.transfers.piecewise import choose_mapping
 from krylov_pls.training.transfers.slope_bias import fit_line
 from krylov_pls.training.transfers.standards import Standards, standards_of
-from krylov_pls.trust import screen
 from krylov_pls.trust.limits import limits_of, widest
 from krylov_pls.trust.verdict import Trust
 
@@ -43,7 +42,7 @@ def transfer(
     """
     progress = Progress(on_progress).part(0, 1, "transferring")
     standards = standards_of(calibration, kind, samples, source)
-    model, mappings = calibration._model, standards.regridding
+    members, mappings = calibration.predictor.members, standards.regridding
     own = _own_errors(calibration)
     if kind == "piecewise":
         mapping, held_out, added = _piecewise(calibration, standards, progress)
@@ -54,8 +53,10 @@ def transfer(
         pairs = zip(held_out.values.T, standards.wanted.T, strict=True)
         lines = [fit_line(predicted, y, standards.folds) for predicted, y in pairs]
         slopes, biases, misses = map(np.array, zip(*lines, strict=True))
-        model, errors = model.corrected(slopes, biases), column_rms(misses.T)
+        members = tuple(replace(m, model=m.model.corrected(slopes, biases)) for m in members)
+        errors = column_rms(misses.T)
         how = f"with the slope {_figures(slopes)} and the bias {_figures(biases)}"
+    members = tuple(replace(m, pipeline=m.pipeline.after(mappings)) for m in members)
     trust = _trust(calibration, held_out, np.maximum(ratio(errors, own, 1.0), 1))
     count = len(standards.folds)
     expected = "" if calibration.classes else f" Expect an error of about {_figures(errors)} there."
@@ -67,7 +68,7 @@ def transfer(
         *(notice for notice in calibration.warnings if notice.code not in _OF_ONE_TRANSFER),
         *standards.warnings,
         Notice("transferred", message),
-        *_doubts(calibration._trust, trust, count),
+        *_doubts(calibration.predictor.trust, trust, count),
     )
     progress.part(1, 1, "done")
     return replace(
@@ -76,9 +77,7 @@ def transfer(
         warnings=warnings,
         layout=standards.layout,
         transfers=(*calibration.transfers, kind),
-        _pipeline=replace(calibration._pipeline, steps=(*mappings, *calibration._pipeline.steps)),
-        _model=model,
-        _trust=trust,
+        predictor=Predictor(members, trust),
     )
 
 
@@ -110,12 +109,12 @@ def _own_errors(parent: Calibration) -> Vector:
 
 def _trust(parent: Calibration, held_out: Prediction, growth: Vector) -> Trust:
     """Limits that hold the held-out standards too, and intervals that grow with the error."""
-    trust = parent._trust
+    trust = parent.predictor.trust
     limits = trust.limits
     if limits is not None and held_out.t2 is not None and held_out.q is not None:
         limits = widest(limits, limits_of(held_out.t2, held_out.q, 0))
     errors = None if trust.errors is None else trust.errors * growth
-    fails = any(screen.REASON in reasons for reasons in held_out.reasons)
+    fails = any("raw_residual" in reasons for reasons in held_out.reasons)
     kept = None if fails else trust.screen
     return replace(trust, limits=limits, errors=errors, margin=trust.margin * growth, screen=kept)
 

@@ -16,6 +16,7 @@ from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.training.task import require_sizes
 from krylov_pls.validation.folds import assign_folds, number_groups
 
+TRANSFERS = ("piecewise", "slope_bias")
 _FEWEST = 3
 
 
@@ -32,7 +33,7 @@ class Standards:
 def standards_of(
     parent: Calibration, kind: str, samples: Samples, source: Samples | None
 ) -> Standards:
-    piecewise = require_word(kind, ("piecewise", "slope_bias"), "kind") == "piecewise"
+    piecewise = require_word(kind, TRANSFERS, "kind") == "piecewise"
     if piecewise != (source is not None):
         need = "needs" if piecewise else "does not use"
         message = f"{kind} {need} the standards as measured on the model's own instrument."
@@ -61,7 +62,7 @@ def standards_of(
         names = listing(np.delete(np.array(samples.ids, dtype=object), rows))
         warnings.append(Notice("standards_left_out", f"These have no {lacking}: {names}."))
     samples = samples.take(rows)
-    match, doubts = parent.layout.match(samples, parent._used)
+    match, doubts = parent.layout.match(samples, parent.predictor.used)
     layout = layout_of(samples)
     regridding: tuple[Mapping, ...] = ()
     if match is None:  # the same variables, whose axis and names the standards need not repeat
@@ -103,7 +104,8 @@ def _require_spread(values: Matrix) -> None:
 def _aligned(parent: Calibration, samples: Samples) -> Rows:
     require_sizes(samples.x, "the spectra", "dataset_id")
     status = parent.predict(samples).status
-    if failed := [name for name, s in zip(samples.ids, status, strict=True) if s == "invalid"]:
+    failed = [name for name, s in zip(samples.ids, status, strict=True) if s == "invalid"]
+    if failed:
         message = f"The model's preprocessing cannot handle {listing(failed)}. Leave those out."
         raise InputError("invalid_spectra", message, "dataset_id")
-    return parent.layout.align(samples, parent._used)[0]
+    return parent.layout.align(samples, parent.predictor.used)[0]

@@ -9,6 +9,8 @@ from importlib.metadata import version
 import orjson
 from onnx import TensorProto, ValueInfoProto, helper
 
+from krylov_pls.calibration.predictor import Predictor
+from krylov_pls.calibration.stored.format import TAGGED
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.preprocessing.select import Select
 from krylov_pls_service.catalog import Loaded
@@ -17,7 +19,7 @@ from krylov_pls_service.resources.exports.onnx_model import verdict
 from krylov_pls_service.resources.exports.onnx_model.graph import Graph, Tensor
 from krylov_pls_service.resources.exports.onnx_model.methods import MAPS
 from krylov_pls_service.resources.exports.onnx_model.steps import STEPS
-from krylov_pls_service.resources.exports.parts import Parts, cannot_express, parts_of
+from krylov_pls_service.resources.exports.refusal import cannot_express
 from krylov_pls_service.resources.predictions.schemas import CONFIDENCE
 
 _OPSET, _IR_VERSION = 17, 8  # of 2022, since instruments' runtimes are seldom new
@@ -26,14 +28,14 @@ _PER_TARGET = ("values", "lower", "upper")
 
 
 def write(model: Loaded, name: str | None) -> bytes:
-    parts, summary = parts_of(model.calibration), model.calibration.summary
-    for step in parts.steps:
-        if step.tag not in STEPS:
-            raise cannot_express("ONNX", f"the preprocessing step {step.tag}")
-    if any(part and part.tag not in MAPS for part in (parts.model.features, parts.model.link)):
+    lead, summary = model.calibration.predictor.lead, model.calibration.summary
+    for step in lead.pipeline.steps:
+        if type(step) not in STEPS:
+            raise cannot_express("ONNX", f"the preprocessing step {TAGGED[type(step)][0]}")
+    if any(part and type(part) not in MAPS for part in (lead.model.features, lead.model.link)):
         raise cannot_express("ONNX", f"the method {summary.method}")
     graph = Graph()
-    found = _answers(parts, Tensor(graph, "x"), summary.n_variables)
+    found = _answers(model.calibration.predictor, Tensor(graph, "x"), summary.n_variables)
     if sum(len(constant.raw_data) for constant in graph.constants) > _LARGEST_BYTES:
         raise cannot_express("ONNX", "a model of more than 2 GB")
     outputs = [_output(key, tensor, len(summary.target_names)) for key, tensor in found.items()]
@@ -49,27 +51,28 @@ def write(model: Loaded, name: str | None) -> bytes:
     return bytes(made.SerializeToString())
 
 
-def _answers(parts: Parts, x: Tensor, width: int) -> dict[str, Tensor]:
+def _answers(predictor: Predictor, x: Tensor, width: int) -> dict[str, Tensor]:
     """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
-    model, stages = parts.model, [x]
-    for step in parts.steps:
-        x = STEPS[step.tag](step, x, width)
+    lead = predictor.lead
+    model, stages = lead.model, [x]
+    for step in lead.pipeline.steps:
+        x = STEPS[type(step)](step, x, width)
         stages.append(x)
         if isinstance(step, Select | Mapping):
             width = len(step.kept if isinstance(step, Select) else step.indices)
-    features = x if model.features is None else MAPS[model.features.tag](model.features, x)
+    features = x if model.features is None else MAPS[type(model.features)](model.features, x)
     linear = features @ model.coefficients + model.intercepts
-    values = linear if model.link is None else MAPS[model.link.tag](model.link, linear)
+    values = linear if model.link is None else MAPS[type(model.link)](model.link, linear)
     distances = {} if model.latent is None else verdict.distances(model.latent.projection, x)
     found = {"values": values, **distances}
-    half = verdict.half_widths(parts.trust, found, CONFIDENCE)
+    half = verdict.half_widths(predictor.trust, found, CONFIDENCE)
     if half is not None:
         found = {"values": values, "lower": values - half, "upper": values + half, **distances}
     total = values.sums()
     for other in (*(stage.sums() for stage in stages), *distances.values()):
         total = total + other
     blank = total - total  # 0, or NaN if anything on the way was not finite
-    status = verdict.status(parts.trust, stages, found, half, blank.apply("IsNaN"))
+    status = verdict.status(predictor.trust, stages, found, half, blank.apply("IsNaN"))
     return {key: tensor + blank for key, tensor in found.items()} | {"status": status}
 
 

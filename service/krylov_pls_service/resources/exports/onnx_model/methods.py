@@ -49,9 +49,9 @@ def _softmax(link: Softmax, discriminants: Tensor) -> Tensor:
     return discriminants.apply("Softmax", axis=1)
 
 
-MAPS: dict[str, Callable[[Any, Tensor], Tensor]] = {
-    Kernel.tag: _kernel,
-    Splines.tag: _splines,
-    Polynomials.tag: _polynomials,
-    Softmax.tag: _softmax,
+MAPS: dict[type, Callable[[Any, Tensor], Tensor]] = {
+    Kernel: _kernel,
+    Splines: _splines,
+    Polynomials: _polynomials,
+    Softmax: _softmax,
 }

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from krylov_pls.data.grid import runs
 from krylov_pls.preprocessing.absorbance import Absorbance
-from krylov_pls.preprocessing.contract import FLAT, runs
+from krylov_pls.preprocessing.contract import FLAT
 from krylov_pls.preprocessing.detrend import Detrend
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.preprocessing.normalize import Normalize
@@ -80,14 +81,14 @@ def _divisor(sizes: Tensor, usable: Tensor) -> Tensor:
     return sizes.only_where(usable) + (sizes - sizes)
 
 
-# By the step's tag. `baseline` is not here: it solves a banded system again and again.
-STEPS: dict[str, Callable[[Any, Tensor, int], Tensor]] = {
-    Absorbance.tag: _absorbance,
-    Detrend.tag: _detrend,
-    Mapping.tag: _mapping,
-    Normalize.tag: _normalize,
-    SavitzkyGolay.tag: _savitzky_golay,
-    ScatterCorrection.tag: _scatter,
-    Select.tag: _select,
-    StandardNormalVariate.tag: _snv,
+# `baseline` is not here: it solves a banded system again and again.
+STEPS: dict[type, Callable[[Any, Tensor, int], Tensor]] = {
+    Absorbance: _absorbance,
+    Detrend: _detrend,
+    Mapping: _mapping,
+    Normalize: _normalize,
+    SavitzkyGolay: _savitzky_golay,
+    ScatterCorrection: _scatter,
+    Select: _select,
+    StandardNormalVariate: _snv,
 }

@@ -1,0 +1,1 @@
+"""A calibration as plain data: the format, its reader and writer, and the check of a record."""

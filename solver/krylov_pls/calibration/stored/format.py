@@ -1,0 +1,99 @@
+"""The stored format, written out: the keys of every part of a record, and the tags.
+
+Users' models depend on each word here. A key is read into the field of the same name, or as
+"key=field" into another, which is how a field is renamed. A new key needs a default in its
+dataclass. If an older release would give other answers by ignoring it, raise FORMAT_VERSION.
+"""
+
+from krylov_pls.basis.components import Components
+from krylov_pls.basis.factors import KrylovBasis
+from krylov_pls.calibration.predictor import Member
+from krylov_pls.calibration.results import (
+    CalibrationParts,
+    Candidate,
+    CrossValidation,
+    ReconstructionParts,
+    Summary,
+    TrainingSet,
+)
+from krylov_pls.data.errors import Notice
+from krylov_pls.data.grid import Grid
+from krylov_pls.data.layout import Layout
+from krylov_pls.data.recipe import Band, Penalty, Step
+from krylov_pls.methods.importance import Importance
+from krylov_pls.methods.inner_polynomial import Polynomials
+from krylov_pls.methods.kernels import Kernel
+from krylov_pls.methods.model import Latent, Model, Projection
+from krylov_pls.methods.pls_da import Softmax
+from krylov_pls.methods.spline import Splines
+from krylov_pls.preprocessing.absorbance import Absorbance
+from krylov_pls.preprocessing.baseline import Baseline
+from krylov_pls.preprocessing.detrend import Detrend
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.preprocessing.normalize import Normalize
+from krylov_pls.preprocessing.pipeline import Pipeline
+from krylov_pls.preprocessing.savitzky_golay import SavitzkyGolay
+from krylov_pls.preprocessing.scatter import ScatterCorrection
+from krylov_pls.preprocessing.select import Select
+from krylov_pls.preprocessing.snv import StandardNormalVariate
+from krylov_pls.reconstruction.fit import KrylovFit
+from krylov_pls.trust.limits import Limits
+from krylov_pls.trust.metrics import Metrics
+from krylov_pls.trust.screen import Screen
+from krylov_pls.trust.verdict import Trust
+
+FORMAT_VERSION = 1
+
+# A calibration's record has these keys, those of its first Member, "trust", and where there are
+# several members, the rest under "other_members".
+KEYS: dict[type, str] = {
+    CalibrationParts: "summary warnings layout training transfers validation=cross_validation "
+    "importance=variable_importance",
+    ReconstructionParts: "method converged components",
+    # What it says about itself
+    Summary: "method n_samples n_variables n_components target_names target_units center scale "
+    "preprocessing penalties options n_zero_coefficients converged metrics error_rate_cv",
+    Step: "kind window degree derivative smoothness asymmetry norm percent bands",
+    Band: "start end",
+    Penalty: "kind strength candidates",
+    Metrics: "target rmsec rmsecv r2_cv bias_cv",
+    Notice: "code message",
+    Layout: "mean_spectrum axis axis_unit variable_names signal_unit",
+    TrainingSet: "sample_ids references fitted",
+    CrossValidation: "scheme folds rule fold_of_sample rmsecv error_rates predicted nested "
+    "candidates t2 q",
+    Candidate: "preprocessing penalties options n_components rmsecv error_rate chosen",
+    Importance: "vip selectivity_ratio standard_errors",
+    # What gives the values
+    Member: "pipeline model weight",
+    Pipeline: "steps grid",
+    Grid: "n_variables axis axis_unit variable_names signal_unit breaks",
+    Model: "coefficients intercepts features link latent converged",
+    Latent: "projection components increments krylov",
+    Projection: "mean scale rotations loadings variances",
+    Components: "origin weights scores x_loadings y_loadings rotations explained_x_variance "
+    "explained_y_variance coefficient_error cosine_to_pls y_weights y_scores",
+    KrylovFit: "basis coordinates x_squares y_squares vectors",
+    KrylovBasis: "weights scores triangle loadings projections stop",
+    # What gives the interval and the verdict
+    Trust: "n_samples limits errors lowest highest margin screen",
+    Limits: "t2_suspect t2_outlier q_suspect q_outlier",
+    Screen: "steps_ahead trends shapes limits",
+}
+
+# Where a part may be of several kinds, its key "tag" says which. Each has its tag and its keys.
+TAGGED: dict[type, tuple[str, str]] = {
+    Absorbance: ("absorbance", "percent"),
+    Baseline: ("baseline", "smoothness asymmetry breaks"),
+    Detrend: ("detrend", "polynomials"),
+    Mapping: ("mapping", "n_variables indices weights offsets"),
+    Normalize: ("normalize", "norm"),
+    SavitzkyGolay: ("savitzky_golay", "weights derivative breaks"),
+    ScatterCorrection: ("scatter", "polynomials shape trend"),
+    Select: ("select", "kept n_variables"),
+    StandardNormalVariate: ("snv", ""),
+    Kernel: ("kernel", "mean factor anchors width degree"),
+    Splines: ("splines", "low high n_basis means"),
+    Polynomials: ("polynomials", "coefficients constant"),
+    Softmax: ("softmax", ""),
+}

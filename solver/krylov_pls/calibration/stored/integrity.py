@@ -1,0 +1,119 @@
+"""Checking that the parts of a stored or imported model fit together."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from krylov_pls.basis.components import Components
+from krylov_pls.calibration.predictor import Member, Prediction
+from krylov_pls.calibration.results import CalibrationParts
+from krylov_pls.calibration.stored.codec import invalid
+from krylov_pls.data.errors import KrylovPLSError
+from krylov_pls.data.samples import Spectra
+from krylov_pls.methods.model import Latent
+from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.preprocessing.select import Select
+
+Expected = Iterator[tuple[str, Any, tuple[int, ...]]]  # a name, an array or None, and its shape
+
+
+def require_whole(calibration: CalibrationParts, predict: Callable[[Spectra], Prediction]) -> None:
+    """Compare every shape with the summary, then predict the model's own mean spectrum."""
+    layout, summary = calibration.layout, calibration.summary
+    try:
+        for name, part, shape in _shapes(calibration):
+            if part is not None and (np.shape(part) != shape or 0 in shape):
+                raise invalid(f"{name} has the shape {np.shape(part)} instead of {shape}", name)
+        probe = Spectra(layout.mean_spectrum[None], layout.axis, None, layout.variable_names)
+        answer = predict(probe).values
+    except KrylovPLSError as error:
+        raise error if error.code == "invalid_model" else invalid(error.message[:-1]) from None
+    except (ValueError, IndexError, TypeError, ArithmeticError, MemoryError):
+        raise invalid("its parts do not fit together") from None
+    if answer.shape != (1, len(summary.target_names)):
+        raise invalid("it does not give one value for each target")
+
+
+def _shapes(calibration: CalibrationParts) -> Expected:
+    """For n samples, p preprocessed variables, m targets and k components."""
+    summary, lead, trust = (
+        calibration.summary,
+        calibration.predictor.lead,
+        calibration.predictor.trust,
+    )
+    n, p, m = summary.n_samples, lead.pipeline.grid.n_variables, len(summary.target_names)
+    k = summary.n_components or 1
+    if n < 2 or trust.n_samples != n or (trust.limits is None) != (lead.model.latent is None):
+        raise ValueError
+    yield "mean_spectrum", calibration.layout.mean_spectrum, (summary.n_variables,)
+    for member in calibration.predictor.members:
+        yield from _member_shapes(member, calibration.layout.n_variables, m, k)
+    yield from _each(summary, (m,), "target_units", "metrics")
+    yield from _each(calibration.training, (n, m), "references", "fitted")
+    yield "sample_ids", calibration.training.sample_ids, (n,)
+    yield from _each(trust, (m,), "lowest", "highest", "margin")
+    yield "errors", trust.errors, (n, m)
+    if trust.screen:
+        if not 1 <= trust.screen.steps_ahead <= len(lead.pipeline.steps):
+            raise ValueError
+        yield "trends", trust.screen.trends, (p, 3)
+        yield "shapes", trust.screen.shapes, (p, trust.screen.shapes.shape[-1])
+        yield "limits", trust.screen.limits, (p,)
+    validation, importance = calibration.cross_validation, calibration.variable_importance
+    if validation:
+        yield from _each(validation, (n,), "fold_of_sample", "t2", "q")
+        yield "predicted", validation.predicted, (n, m)
+        yield "rmsecv", validation.rmsecv, (max(len(validation.rmsecv), k + 1), m)
+        yield "error_rates", validation.error_rates, (len(validation.rmsecv),)
+    if importance:
+        yield from _each(importance, (p, m), "vip", "selectivity_ratio", "standard_errors")
+    if lead.model.latent:
+        yield from _latent_shapes(lead.model.latent, n, p, m, k)
+
+
+def _member_shapes(member: Member, count: int, m: int, k: int) -> Expected:
+    """`count` is the number of variables before its first step."""
+    for step in member.pipeline.steps:
+        if isinstance(step, Select | Mapping):
+            if step.n_variables != count:
+                raise ValueError
+            count = len(step.kept if isinstance(step, Select) else step.indices)
+    model, grid = member.model, member.pipeline.grid
+    if count != grid.n_variables:
+        raise ValueError
+    yield from _each(grid, (count,), "axis", "variable_names")
+    outputs = m if model.link is None or model.link.per_target else k
+    rows = count if model.features is None else model.features.count(count)
+    yield "coefficients", model.coefficients, (rows, outputs)
+    yield "intercepts", model.intercepts, (outputs,)
+
+
+def _latent_shapes(latent: Latent, n: int, p: int, m: int, k: int) -> Expected:
+    yield from _each(latent.projection, (p,), "mean", "scale")
+    yield from _each(latent.projection, (p, k), "rotations", "loadings")
+    yield "variances", latent.projection.variances, (k,)
+    yield "increments", latent.increments, (k, m)
+    yield from _component_shapes(latent.components, n, p, m, k)
+    if not (latent.projection.scale > 0).all():
+        raise ValueError
+    fit = latent.krylov
+    if fit:
+        yield from _each(fit.basis, (p, k), "weights", "loadings")
+        yield "vectors", fit.vectors, (p, k)
+        yield "scores", fit.basis.scores, (n, k)
+        yield "triangle", fit.basis.triangle, (k, k)
+        yield "projections", fit.basis.projections, (k, 1)
+        yield "coordinates", fit.coordinates, (k,)
+
+
+def _component_shapes(components: Components, n: int, p: int, m: int, k: int) -> Expected:
+    yield from _each(components, (p, k), "weights", "x_loadings", "rotations")
+    yield from _each(components, (n, k), "scores", "y_scores")
+    yield from _each(components, (m, k), "y_loadings", "y_weights")
+    yield from _each(components, (k,), "explained_x_variance", "explained_y_variance")
+    yield from _each(components, (k,), "coefficient_error", "cosine_to_pls")
+
+
+def _each(owner: object, shape: tuple[int, ...], *names: str) -> Expected:
+    return ((name, getattr(owner, name), shape) for name in names)

@@ -1,0 +1,57 @@
+"""The contract behind every search."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from krylov_pls.calibration.results import Candidate
+from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.errors import Notice
+from krylov_pls.data.progress import Progress
+from krylov_pls.data.recipe import Penalty, Recipe
+from krylov_pls.training.task import Task
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What a search settled on."""
+
+    recipe: Recipe  # of a method, with nothing left out but, perhaps, the order
+    order: int
+    highest: int  # the highest order that was tried
+    candidates: tuple[Candidate, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    # Each sample's prediction by a whole search that never saw it, if the search makes those.
+    nested: Matrix | None = None
+
+
+class Search(ABC):
+    """A way to settle what a recipe leaves open, on one task."""
+
+    def __init__(self, recipe: Recipe, task: Task) -> None:
+        self.recipe = recipe
+        self.task = task
+
+    @classmethod
+    @abstractmethod
+    def chooses(cls, recipe: Recipe) -> list[str]:
+        """The fields of the recipe that it settles by cross-validation."""
+
+    @classmethod
+    @abstractmethod
+    def count_candidates(cls, recipe: Recipe) -> int:
+        """About how many settings it cross-validates."""
+
+    @abstractmethod
+    def run(self, progress: Progress) -> Selection: ...
+
+
+def highest_order(recipe: Recipe, n_samples: int) -> int:
+    return min(recipe.n_components or recipe.max_components, n_samples - recipe.center)
+
+
+def stored_penalties(recipe: Recipe) -> tuple[Penalty, ...]:
+    """The penalties without any object of the user's own, which cannot be stored."""
+    return tuple(
+        Penalty(p.kind if isinstance(p.kind, str) else "custom", p.strength)
+        for p in recipe.penalties
+    )
