@@ -13,7 +13,7 @@ test: .venv/test.stamp ## Run the tests
 test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install it, lint its image
 	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system $(ARGS)
 	$(BIN)/pytest -n 2 --extended -m extended tests/clients \
-		tests/system/test_kills.py tests/system/test_workers.py
+		tests/system/test_kills.py tests/service/jobs/test_workers.py
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 

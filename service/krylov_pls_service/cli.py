@@ -13,8 +13,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError, SetupError
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import PREFIX, Settings, is_loopback
 
 
@@ -74,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _print_schema() -> None:
-    from krylov_pls_service.app import schema
+    from krylov_pls_service.server.app import schema
 
     print(json.dumps(schema(), indent=2))
 
@@ -92,7 +92,7 @@ def _serve(settings: Settings) -> None:
 
     supervisor = Supervisor(settings)
     supervisor.start()  # the workers warm up while this process imports
-    from krylov_pls_service.serving import serve
+    from krylov_pls_service.server.serving import serve
 
     serve(settings, listener, supervisor)
 

@@ -13,7 +13,7 @@ from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models import creation
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.models.requests import FitRequest, Step
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.idempotency import Once
 
 ALIAS = "demo"

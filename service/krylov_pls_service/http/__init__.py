@@ -1,1 +1,1 @@
-"""What every route shares: schema bases, body reading, errors as problems, and the server."""
+"""What routes are written with: parameters, schema bases, body reading, CSV and access."""

@@ -9,11 +9,11 @@ from fastapi import Depends, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.http.routing import service_of
 from krylov_pls_service.http.schemas import Work
 from krylov_pls_service.jobs import records
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging
 from krylov_pls_service.storage.idempotency import Once
 

@@ -12,7 +12,7 @@ from starlette.types import Receive, Scope, Send
 
 from krylov_pls_service.errors import InvalidError, UnsupportedMediaError
 from krylov_pls_service.http.bodies import parse_body, read_body
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 

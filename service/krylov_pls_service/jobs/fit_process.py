@@ -14,9 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import OutageError, ServiceError
 from krylov_pls_service.jobs.processes import follow_parent
-from krylov_pls_service.observability import logs
 
 _PROGRESS_SECONDS = 0.05
 

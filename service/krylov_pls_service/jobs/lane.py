@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import OutageError, StorageFullError
 from krylov_pls_service.jobs import records
 from krylov_pls_service.jobs.fitter import Fitter
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database

@@ -7,8 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import BusyError, ServiceError
-from krylov_pls_service.observability import logs
 from krylov_pls_service.storage.database import Database, outages
 from krylov_pls_service.storage.tables import jobs
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from krylov_pls_service.observability import logs
+from krylov_pls_service import logs
 from krylov_pls_service.storage.database import Database, first
 from krylov_pls_service.storage.tables import job_totals, jobs
 

@@ -4,8 +4,8 @@ import subprocess
 import threading
 import time
 
+from krylov_pls_service import logs
 from krylov_pls_service.jobs.processes import WORKER_READY, spawn
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import PREFIX, Settings
 
 _LONGEST_PAUSE = 10.0

@@ -14,12 +14,12 @@ import sqlalchemy as sa
 from dbos import DBOS, DBOSPortableJSONSerializer
 from filelock import BaseFileLock, FileLock, Timeout
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.jobs import heartbeats, queue, records
 from krylov_pls_service.jobs.fitter import Fitter
 from krylov_pls_service.jobs.lane import Lane
 from krylov_pls_service.jobs.processes import WORKER_READY
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage.database import outages
 from krylov_pls_service.storage.opening import open_storage

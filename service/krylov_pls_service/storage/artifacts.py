@@ -16,6 +16,7 @@ import joblib
 from filelock import FileLock
 from fsspec.implementations.local import LocalFileSystem
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import (
     ConflictError,
     OutageError,
@@ -24,7 +25,6 @@ from krylov_pls_service.errors import (
     StorageFullError,
     is_disk_full,
 )
-from krylov_pls_service.observability import logs
 
 BACKUP_LOCK = "backup.lock"
 

@@ -20,8 +20,8 @@ from pathlib import Path
 import sqlalchemy as sa
 from filelock import FileLock
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import SetupError
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import DATABASE_FILE, STORE_FOLDER, Settings
 from krylov_pls_service.storage import migrations, tables
 from krylov_pls_service.storage.artifacts import BACKUP_LOCK, published

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import sqlalchemy as sa
 from filelock import FileLock
 
+from krylov_pls_service import logs
 from krylov_pls_service.errors import OutageError, SetupError, StorageFullError
-from krylov_pls_service.observability import logs
 from krylov_pls_service.storage import migrations, tables
 
 Row: TypeAlias = sa.RowMapping

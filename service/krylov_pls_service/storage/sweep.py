@@ -4,7 +4,7 @@ import time
 
 import sqlalchemy as sa
 
-from krylov_pls_service.observability import logs
+from krylov_pls_service import logs
 from krylov_pls_service.storage import artifacts, idempotency, tables
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.ids import searchable

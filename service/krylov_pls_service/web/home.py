@@ -11,7 +11,7 @@ from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.resources.aliases import work as aliases
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models import work as models
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.plots import marks, spectra

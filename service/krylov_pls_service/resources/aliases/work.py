@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from krylov_pls_service.errors import ConflictError, InvalidError, NotFoundError
 from krylov_pls_service.http.schemas import Notice
 from krylov_pls_service.resources.aliases.schemas import Alias, AliasPage
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.idempotency import Once

@@ -9,7 +9,7 @@ from krylov_pls import KrylovPLSError, Notice, Samples
 from krylov_pls_service.errors import ConflictError, InvalidError
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
 from krylov_pls_service.storage import samples as stored
 from krylov_pls_service.storage.artifacts import Artifact

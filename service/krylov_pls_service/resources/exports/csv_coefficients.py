@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from krylov_pls import Calibration
 from krylov_pls.preprocessing.mapping import Mapping
-from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.http.spreadsheet import csv_text
 from krylov_pls_service.resources.exports.parts import cannot_express, parts_of
-from krylov_pls_service.spreadsheet import csv_text
+from krylov_pls_service.state.catalog import Loaded
 
 
 def write(model: Loaded, name: str | None) -> bytes:

@@ -11,13 +11,13 @@ from krylov_pls import Calibration, UnavailableError
 from krylov_pls.calibration.records import invalid
 from krylov_pls.preprocessing.baseline import BASELINE, Baseline
 from krylov_pls_service import limits
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.exports.parts import parts_of
 from krylov_pls_service.resources.models.schemas import Summary
 from krylov_pls_service.resources.views import work as views
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.catalog import Loaded
 
 _NAME: TypeAdapter[str | None] = TypeAdapter(Text | None)
 

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
-from krylov_pls_service import spreadsheet
-from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.http import spreadsheet
 from krylov_pls_service.resources.exports import json_model
 from krylov_pls_service.resources.models import creation
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.models.schemas import Model
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.idempotency import Once
 
 

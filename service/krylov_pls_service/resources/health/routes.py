@@ -9,7 +9,7 @@ from krylov_pls_service.http.parameters import TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.http.schemas import Reply
 from krylov_pls_service.jobs import heartbeats
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 
 router = new_router("health")
 

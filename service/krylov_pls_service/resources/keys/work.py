@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from krylov_pls_service.errors import NotFoundError
 from krylov_pls_service.http.schemas import Notice
 from krylov_pls_service.resources.keys.schemas import Key, KeyPage, KeyRequest
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.idempotency import Once
 from krylov_pls_service.storage.ids import new_id, searchable

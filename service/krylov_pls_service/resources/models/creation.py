@@ -11,7 +11,7 @@ from krylov_pls_service.jobs import tasks
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models.requests import FitRequest, TransferRequest
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
 from krylov_pls_service.storage.artifacts import Artifact
 from krylov_pls_service.storage.idempotency import Once

@@ -6,7 +6,7 @@ from krylov_pls_service.errors import ConflictError
 from krylov_pls_service.http.schemas import work_fields
 from krylov_pls_service.jobs import records
 from krylov_pls_service.resources.models.schemas import Model, ModelPage
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.tables import aliases, jobs, models, reconstructions

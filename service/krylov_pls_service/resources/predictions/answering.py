@@ -9,11 +9,11 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from krylov_pls import Spectra
-from krylov_pls_service import spreadsheet
-from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.http import spreadsheet
 from krylov_pls_service.http.parameters import ready_model
 from krylov_pls_service.http.routing import service_of
 from krylov_pls_service.resources.predictions import replies, work
+from krylov_pls_service.state.catalog import Loaded
 
 JSON = "application/json"
 

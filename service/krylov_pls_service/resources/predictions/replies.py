@@ -10,9 +10,9 @@ import orjson
 from krylov_pls import Notice
 from krylov_pls.calibration.prediction import Transformed
 from krylov_pls.data.arrays import row_blocks
-from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.http.spreadsheet import csv_text
 from krylov_pls_service.resources.predictions.work import Answer
-from krylov_pls_service.spreadsheet import csv_text
+from krylov_pls_service.state.catalog import Loaded
 
 # Results are written a block at a time: few objects are alive, and other threads get their turn.
 _NUMBERS_PER_RESULT = 128

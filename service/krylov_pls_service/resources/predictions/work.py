@@ -10,14 +10,14 @@ from krylov_pls import KrylovPLSError, Notice, Prediction, Spectra
 from krylov_pls.calibration.prediction import Transformed
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service import limits
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.errors import InvalidError, ServiceError, TooLargeError
 from krylov_pls_service.http.schemas import notices
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.predictions.schemas import EvaluateRequest, Evaluation, RawQuery
-from krylov_pls_service.service import Service
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.state.service import Service
 
 # Work within all three takes about a millisecond, which is less than a thread would save.
 _QUICK_SAMPLES, QUICK_VALUES, _QUICK_MODEL_BYTES = 64, 1 << 14, 16 << 20

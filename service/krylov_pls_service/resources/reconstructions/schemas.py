@@ -2,8 +2,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from krylov_pls_service.http.components import Component
 from krylov_pls_service.http.schemas import Integer, Page, RequestBody, Work
+from krylov_pls_service.resources.views.components import Component
 
 
 class Closeness(RequestBody):

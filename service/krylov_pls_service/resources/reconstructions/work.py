@@ -3,7 +3,6 @@
 from krylov_pls.calibration import reconstruct as reconstructing
 from krylov_pls_service import limits
 from krylov_pls_service.errors import NotFoundError
-from krylov_pls_service.http.components import component_list
 from krylov_pls_service.http.schemas import work_fields
 from krylov_pls_service.jobs.tasks import reconstruction_arguments
 from krylov_pls_service.plain import plain
@@ -12,7 +11,8 @@ from krylov_pls_service.resources.reconstructions.schemas import (
     ReconstructionPage,
     ReconstructionRequest,
 )
-from krylov_pls_service.service import Service
+from krylov_pls_service.resources.views.components import component_list
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
 from krylov_pls_service.storage.artifacts import Artifact
 from krylov_pls_service.storage.database import Paging, Row, first

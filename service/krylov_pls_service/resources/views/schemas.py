@@ -1,9 +1,9 @@
 from pydantic import Field
 
-from krylov_pls_service.http.components import Component
 from krylov_pls_service.http.schemas import Reply
 from krylov_pls_service.resources.models.schemas import UsedOptions, UsedPenalty, UsedStep
 from krylov_pls_service.resources.predictions.schemas import Limits, Variables
+from krylov_pls_service.resources.views.components import Component
 
 
 class TargetCoefficients(Reply):

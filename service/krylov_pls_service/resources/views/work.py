@@ -8,15 +8,15 @@ import numpy as np
 
 from krylov_pls import UnavailableError, reconstruct
 from krylov_pls.data.arrays import Matrix
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.errors import ConflictError
-from krylov_pls_service.http.components import component_list
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.predictions.replies import variables_of
 from krylov_pls_service.resources.views import schemas
-from krylov_pls_service.service import Service
+from krylov_pls_service.resources.views.components import component_list
+from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.state.service import Service
 
 
 def coefficients(model: Loaded, n_components: int | None) -> schemas.Coefficients:

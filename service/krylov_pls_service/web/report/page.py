@@ -9,7 +9,7 @@ from krylov_pls_service.errors import ConflictError
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.exports.parts import parts_of
 from krylov_pls_service.resources.models import work as models
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.web.plots.chart import Chart
 from krylov_pls_service.web.report import accuracy, facts, samples, training, variables
 from krylov_pls_service.web.report.subject import MOST_TARGETS, Subject, available

@@ -11,7 +11,6 @@ from onnx import TensorProto, ValueInfoProto, helper
 
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.preprocessing.select import Select
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.exports.onnx_model import verdict
 from krylov_pls_service.resources.exports.onnx_model.graph import Graph, Tensor
@@ -19,6 +18,7 @@ from krylov_pls_service.resources.exports.onnx_model.methods import MAPS
 from krylov_pls_service.resources.exports.onnx_model.steps import STEPS
 from krylov_pls_service.resources.exports.parts import Parts, cannot_express, parts_of
 from krylov_pls_service.resources.predictions.schemas import CONFIDENCE
+from krylov_pls_service.state.catalog import Loaded
 
 _OPSET, _IR_VERSION = 17, 8  # of 2022, since instruments' runtimes are seldom new
 _LARGEST_BYTES = 2_000_000_000  # of a protocol buffer

@@ -6,8 +6,8 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
-from krylov_pls_service.access.rules import COOKIE, OPEN, role_for
-from krylov_pls_service.http import problems
+from krylov_pls_service.http.access.rules import COOKIE, OPEN, role_for
+from krylov_pls_service.server import problems
 
 _DESCRIPTION = (
     "Turns spectra into PLS calibrations, and new spectra into values with a verdict on whether "

@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from harness.api import SMALL, ok, refused
-from krylov_pls_service.http import bodies, problems, rows
+from krylov_pls_service.http import bodies, rows
 from krylov_pls_service.resources.datasets.schemas import Data
+from krylov_pls_service.server import problems
 from krylov_pls_service.settings import Settings
 
 BODY = json.dumps(SMALL).encode()

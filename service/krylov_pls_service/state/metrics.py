@@ -19,12 +19,12 @@ from prometheus_client import (
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from krylov_pls_service.catalog import Catalog
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.jobs import heartbeats
 from krylov_pls_service.jobs.queue import QUEUES
 from krylov_pls_service.jobs.records import UNFINISHED
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.catalog import Catalog
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.tables import job_totals, jobs, models
 

@@ -10,7 +10,7 @@ from typing import cast
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from krylov_pls_service.http.transport import JoiningTransport
+from krylov_pls_service.server.transport import JoiningTransport
 
 _LONGEST_HEAD = 256 << 10
 

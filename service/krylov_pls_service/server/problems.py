@@ -10,9 +10,9 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from krylov_pls import KrylovPLSError, UnavailableError
+from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError, StorageFullError, is_disk_full
 from krylov_pls_service.http.schemas import NULL, Reply
-from krylov_pls_service.observability import logs
 
 MEDIA_TYPE = "application/problem+json"
 

@@ -7,12 +7,11 @@ import time
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from krylov_pls_service import limits
-from krylov_pls_service.access.guard import Guard, presented_key
-from krylov_pls_service.http import problems
-from krylov_pls_service.http.inflow import MeasuredBody
-from krylov_pls_service.observability import logs
-from krylov_pls_service.service import Service
+from krylov_pls_service import limits, logs
+from krylov_pls_service.http.access.guard import Guard, presented_key
+from krylov_pls_service.server import problems
+from krylov_pls_service.server.inflow import MeasuredBody
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.ids import ID
 
 _REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")

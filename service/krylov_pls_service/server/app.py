@@ -9,11 +9,7 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from krylov_pls_service.access import routes as access
-from krylov_pls_service.http import openapi, problems
-from krylov_pls_service.http.gate import Gate
 from krylov_pls_service.http.routing import new_router
-from krylov_pls_service.http.shortcuts import Shortcuts
 from krylov_pls_service.resources.aliases import routes as aliases
 from krylov_pls_service.resources.datasets import routes as datasets
 from krylov_pls_service.resources.exports import routes as exports
@@ -24,12 +20,16 @@ from krylov_pls_service.resources.predictions import routes as predictions
 from krylov_pls_service.resources.predictions import shortcuts
 from krylov_pls_service.resources.reconstructions import routes as reconstructions
 from krylov_pls_service.resources.views import routes as views
-from krylov_pls_service.service import Service
+from krylov_pls_service.server import openapi, problems
+from krylov_pls_service.server.gate import Gate
+from krylov_pls_service.server.shortcuts import Shortcuts
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import routes as web
+from krylov_pls_service.web import sessions
 
 _own = new_router("pages")
 
-# Routes are tried in this order, so the busiest come first. Each needs a rule in access/rules.py.
+# Routes are tried in this order, so the busiest come first. Each needs a rule in http/access.
 ROUTERS = [
     predictions.router,
     health.router,
@@ -40,7 +40,7 @@ ROUTERS = [
     reconstructions.router,
     aliases.router,
     keys.router,
-    access.router,
+    sessions.router,
     web.router,
     _own,
 ]

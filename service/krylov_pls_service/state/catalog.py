@@ -14,8 +14,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from krylov_pls import Calibration, InputError
+from krylov_pls_service import logs
 from krylov_pls_service.errors import ConflictError, OutageError, ServiceError
-from krylov_pls_service.observability import logs
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage import lookup, tables
 from krylov_pls_service.storage.artifacts import Artifact, Store

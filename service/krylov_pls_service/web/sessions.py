@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 from fastapi import Form, Request
 from fastapi.responses import RedirectResponse
 
-from krylov_pls_service.access import rules
-from krylov_pls_service.access.guard import SESSION_SECONDS, Guard, check_origin
 from krylov_pls_service.errors import UnauthorizedError
+from krylov_pls_service.http.access import rules
+from krylov_pls_service.http.access.guard import SESSION_SECONDS, Guard, check_origin
 from krylov_pls_service.http.routing import new_router
 
 router = new_router("pages")

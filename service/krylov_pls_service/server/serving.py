@@ -10,14 +10,13 @@ import uvicorn
 from fastapi.concurrency import run_in_threadpool
 from threadpoolctl import threadpool_limits
 
-from krylov_pls_service import demo
-from krylov_pls_service.app import create_app
+from krylov_pls_service import demo, logs
 from krylov_pls_service.errors import SetupError
-from krylov_pls_service.http.protocol import Protocol
 from krylov_pls_service.jobs.supervisor import Supervisor
-from krylov_pls_service.observability import logs
-from krylov_pls_service.service import Service, open_service
+from krylov_pls_service.server.app import create_app
+from krylov_pls_service.server.protocol import Protocol
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.service import Service, open_service
 
 _KEEP_ALIVE_SECONDS = 75  # longer than common proxies keep theirs, so they close first
 

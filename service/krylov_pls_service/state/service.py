@@ -3,10 +3,10 @@
 import threading
 from dataclasses import dataclass, field
 
-from krylov_pls_service.catalog import Catalog
 from krylov_pls_service.jobs.queue import Queue
-from krylov_pls_service.observability.metrics import Metrics
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.catalog import Catalog
+from krylov_pls_service.state.metrics import Metrics
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.opening import open_storage

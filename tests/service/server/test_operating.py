@@ -22,7 +22,7 @@ def test_the_manual_lists_every_metric(client):
 
 
 def test_the_api_starts_without_its_slow_imports():
-    script = "import sys, krylov_pls_service.serving; print(*sys.modules)"
+    script = "import sys, krylov_pls_service.server.serving; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "fastapi" in loaded
     assert not loaded & {"alembic", "matplotlib", "numba", "onnx", "scipy.stats", "sklearn"}

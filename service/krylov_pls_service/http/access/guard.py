@@ -14,11 +14,11 @@ from fastapi.responses import RedirectResponse
 from starlette.requests import cookie_parser
 from starlette.types import Scope
 
-from krylov_pls_service.access import rules
-from krylov_pls_service.catalog import NamedKey
 from krylov_pls_service.errors import ForbiddenError, ServiceError, UnauthorizedError
-from krylov_pls_service.service import Service
+from krylov_pls_service.http.access import rules
 from krylov_pls_service.settings import is_loopback
+from krylov_pls_service.state.catalog import NamedKey
+from krylov_pls_service.state.service import Service
 
 Headers = dict[bytes, bytes]
 

@@ -10,9 +10,9 @@ from typing import Any
 from fastapi import FastAPI, Request
 from starlette.types import Receive, Scope, Send
 
-from krylov_pls_service.http.gate import Gate
 from krylov_pls_service.http.routing import Handler, Route
-from krylov_pls_service.service import Service
+from krylov_pls_service.server.gate import Gate
+from krylov_pls_service.state.service import Service
 
 
 class Shortcuts:

@@ -4,8 +4,8 @@ import pytest
 
 from harness.api import SMALL, everything, ok, refused
 from harness.server import run_command
-from krylov_pls_service.access import rules
-from krylov_pls_service.app import ROUTERS
+from krylov_pls_service.http.access import rules
+from krylov_pls_service.server.app import ROUTERS
 
 ROUTES = sorted(
     f"{method} {route.path}"
