@@ -11,7 +11,8 @@ def plain(value: Any) -> Any:
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
-        return {name: kept for name, item in value.items() if (kept := plain(item)) is not None}
+        items = {name: plain(item) for name, item in value.items()}
+        return {name: item for name, item in items.items() if item is not None}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):

@@ -26,10 +26,13 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 def _half_of_memory() -> int:
     limits = [psutil.virtual_memory().total]
     for path in map(Path, _CONTAINER_LIMITS):
-        if path.exists() and (text := path.read_text().strip()).isdigit():
+        text = path.read_text().strip() if path.exists() else ""
+        if text.isdigit():
             limits.append(int(text))
-    if hasattr(psutil, "RLIMIT_AS") and (cap := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        limits.append(cap)
+    if hasattr(psutil, "RLIMIT_AS"):
+        address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+        if address_space > 0:
+            limits.append(address_space)
     return min(limits) // 2
 
 

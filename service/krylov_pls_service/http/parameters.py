@@ -87,7 +87,10 @@ Idempotent = Annotated[Once, Depends(_once)]
 async def wait_for(service: Service, job_id: str, seconds: float) -> None:
     """Return when the job has ended, the time is up, or the service is stopping."""
     began = time.monotonic()
-    while (waited := time.monotonic() - began) < seconds and not service.stopping.is_set():
+    while not service.stopping.is_set():
+        waited = time.monotonic() - began
+        if waited >= seconds:
+            return
         status = await run_in_threadpool(records.status, service.database, job_id)
         if status not in records.UNFINISHED:
             return

@@ -99,5 +99,6 @@ def _fault(found: Mapping[str, Any]) -> Fault:
     if found.get("input") is NULL:
         message = "Must not be null. Give it a value, or leave it out"
     elif len(path) >= 3 and path[-3] == "x":
-        message = f"Value {path[-1] + 1} of spectrum {path[-2] + 1} m{message[1:]}"
+        row, column = path[-2:]
+        message = f"Value {column + 1} of spectrum {row + 1} m{message[1:]}"
     return Fault(location="".join(steps).removeprefix(".") or "body", message=f"{message}.")

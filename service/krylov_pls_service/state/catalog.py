@@ -35,12 +35,17 @@ class NamedKey(NamedTuple):
     role: str
 
 
+class _Held(NamedTuple):
+    model: Loaded
+    size: int
+
+
 class Catalog:
     def __init__(self, settings: Settings, database: Database, store: Store) -> None:
         self._settings, self._database, self._store = settings, database, store
         self._aliases: dict[str, str] = {}
         self._keys: dict[str, NamedKey] = {}
-        self._models: OrderedDict[str, tuple[Loaded, int]] = OrderedDict()
+        self._models: OrderedDict[str, _Held] = OrderedDict()
         self.cached_bytes = 0
         self._generation = -1
         self._checked_at = -float("inf")
@@ -129,7 +134,7 @@ class Catalog:
         with self._memory:
             self._aliases, self._keys, self._generation = aliases, keys, generation
             for model_id in self._models.keys() - existing:
-                self.cached_bytes -= self._models.pop(model_id)[1]
+                self.cached_bytes -= self._models.pop(model_id).size
 
     def _read(self, artifact: Artifact) -> Calibration:
         try:
@@ -142,7 +147,7 @@ class Catalog:
             if model_id not in self._models:
                 return None
             self._models.move_to_end(model_id)
-            return self._models[model_id][0]
+            return self._models[model_id].model
 
     def _hold(self, loaded: Loaded, generation: int) -> None:
         size = loaded.calibration.nbytes + _OVERHEAD_BYTES
@@ -150,7 +155,8 @@ class Catalog:
             # After a change, this model may be one that was deleted while it was being read.
             if generation != self._generation or size > self._settings.cache_bytes:
                 return
-            self._models[loaded.id] = (loaded, size)
+            self._models[loaded.id] = _Held(loaded, size)
             self.cached_bytes += size
             while self.cached_bytes > self._settings.cache_bytes:
-                self.cached_bytes -= self._models.popitem(last=False)[1][1]
+                _, oldest = self._models.popitem(last=False)
+                self.cached_bytes -= oldest.size

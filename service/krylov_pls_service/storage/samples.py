@@ -22,7 +22,8 @@ def to_record(samples: Samples) -> dict[str, Any]:
     record = {name: getattr(samples, name) for name in (*_ARRAYS, *_UNITS, *_NAMES)}
     record["sample_ids"] = samples.ids
     record |= {name: list(record[name]) for name in _NAMES if record[name] is not None}
-    if sparse.issparse(x := samples.x):
+    x = samples.x
+    if sparse.issparse(x):
         record |= {
             "x": x.data,
             "n_variables": samples.n_variables,

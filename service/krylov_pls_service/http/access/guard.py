@@ -101,13 +101,16 @@ class Guard:
     def _signed_in(self, headers: Headers) -> NamedKey | None:
         cookies = cookie_parser(headers.get(b"cookie", b"").decode("latin-1"))
         found = _SESSION.fullmatch(cookies.get(rules.COOKIE, ""))
-        if found is None or int(found[2]) < time.time():
+        if found is None:
             return None
-        if not hmac.compare_digest(found[3], self._signature(f"{found[1]}.{found[2]}")):
+        key_id, expiry, signature = found.groups()
+        if int(expiry) < time.time():
             return None
-        if found[1] == _ADMIN.id:
+        if not hmac.compare_digest(signature, self._signature(f"{key_id}.{expiry}")):
+            return None
+        if key_id == _ADMIN.id:
             return _ADMIN
-        return next((key for key in self._catalog.keys().values() if key.id == found[1]), None)
+        return next((key for key in self._catalog.keys().values() if key.id == key_id), None)
 
     def _signature(self, claim: str) -> str:
         return hmac.new(self._secret, claim.encode(), "sha256").hexdigest()

@@ -119,7 +119,8 @@ def _result_bytes(model: Loaded) -> int:
 
 def _check_reply(settings: Settings, spectra: Spectra, result_bytes: int) -> None:
     limit = max(settings.max_body_bytes, _LEAST_REPLY_LIMIT)
-    if (estimate := spectra.n_samples * result_bytes) > limit:
+    estimate = spectra.n_samples * result_bytes
+    if estimate > limit:
         raise TooLargeError(
             f"The reply for {spectra.n_samples:,} spectra would take about "
             f"{limits.size(estimate)}; the limit is {limits.size(limit)}. Send at most "

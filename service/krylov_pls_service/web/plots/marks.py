@@ -102,7 +102,8 @@ def by_value(values: Vector) -> list[Group]:
     quarter = np.searchsorted(edges, values)
     groups = []
     for i, colour in enumerate(LOW_TO_HIGH):
-        if (members := known & (quarter == i)).any():
+        members = known & (quarter == i)
+        if members.any():
             ends = (wording.number(end(values[members])) for end in (np.min, np.max))
             groups.append(Group(" to ".join(dict.fromkeys(ends)), members, colour))
     return groups if known.all() else [*groups, Group("No value", ~known, GREY)]
@@ -124,7 +125,8 @@ def cloud(
     for group in groups:
         if not (shown & group.members).any():
             shown[np.flatnonzero(group.members)[:1]] = True
-        if len(rows := np.flatnonzero(shown & group.members)):
+        rows = np.flatnonzero(shown & group.members)
+        if len(rows):
             names = [ids[row] for row in rows.tolist()]
             style = group.colour, group.label, group.marker
             series.append(Series("points", x[rows], y[rows], *style, names))
