@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 import time
-from contextlib import suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
@@ -14,6 +13,7 @@ request_id: ContextVar[str] = ContextVar("request_id", default="")
 
 _logger = logging.getLogger("krylov_pls")
 _REPEAT_SECONDS = 10
+_PID = os.getpid()  # our processes are spawned, never forked
 
 
 def info(event: str, **fields: object) -> None:
@@ -41,13 +41,14 @@ def configure(level: str) -> None:
 
 
 def _write(level: str, event: str, fields: dict[str, object]) -> None:
-    line = {"time": datetime.now(UTC), "level": level, "event": event, "pid": os.getpid(), **fields}
+    line = {"time": datetime.now(UTC), "level": level, "event": event, "pid": _PID, **fields}
     if current := request_id.get():
         line["request_id"] = current
-    # A full disk or a closed pipe must not fail the request that is being logged.
-    with suppress(OSError, orjson.JSONEncodeError):
+    try:
         text = orjson.dumps(line, default=str, option=orjson.OPT_APPEND_NEWLINE)
         os.write(sys.stderr.fileno(), text)
+    except (OSError, orjson.JSONEncodeError):
+        pass  # a full disk or a closed pipe must not fail the request that is being logged
 
 
 class _Handler(logging.Handler):

@@ -8,7 +8,6 @@ import codecs
 import io
 import re
 import secrets
-from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,28 +17,44 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
+from starlette.requests import ClientDisconnect
 
 from krylov_pls.data.arrays import Matrix
 from krylov_pls_service import limits
 from krylov_pls_service.errors import InvalidError
-from krylov_pls_service.http.rows import RowReader
+from krylov_pls_service.http.rows import read_row
 from krylov_pls_service.settings import Settings
 
 Body = TypeVar("Body", bound=BaseModel)
 
 LARGE_BYTES = 128 << 10
 
+
+def _json_pattern(pattern: bytes) -> re.Pattern[bytes]:
+    """A space in the pattern stands for any of JSON's white space, or none."""
+    return re.compile(pattern.replace(b" ", rb"[ \t\r\n]*"))
+
+
 _X = re.compile(rb'"x"\s*:\s*(\[)\s*\[')
-_AFTER_ROW = re.compile(rb"[ \t\r\n]*(?:(\])|,[ \t\r\n]*\[)")
+_AFTER_ROW = _json_pattern(rb" (?:(?P<table_end>\])|, \[)")
+_BEFORE_LONE_ROW = _json_pattern(rb' \{ "x" : \[ \[')
+_AFTER_LONE_ROW = _json_pattern(rb"\] \] \} ")
 _BYTES_PER_OBJECT = 80  # a parsed number, and its checked copy
+# Takes the place of `x` while the rest is parsed. No caller can know it, and no reply shows it.
+_TOKEN = secrets.token_hex(16)
+_TOKEN_JSON = orjson.dumps(_TOKEN)
 
 
 async def read_body(request: Request) -> bytes:
     """The body, held in memory only once. The gate has already bounded its size."""
     buffer = io.BytesIO()
-    async for chunk in request.stream():
-        buffer.write(chunk)
-    return buffer.getvalue()
+    while True:  # not `request.stream()`, whose generator is slow to set up
+        message = await request.receive()
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        buffer.write(message.get("body", b""))
+        if not message.get("more_body"):
+            return buffer.getvalue()
 
 
 async def parse_body(schema: type[Body], body: bytes, settings: Settings) -> Body:
@@ -50,14 +65,19 @@ async def parse_body(schema: type[Body], body: bytes, settings: Settings) -> Bod
 
 
 def parse(schema: type[Body], body: bytes, settings: Settings) -> Body:
-    document = _with_array(body, settings)
+    document = _lone_row(body, settings) or _with_array(body, settings)
     if document is None:
         document = load_json(body or b"{}", settings)
+    return checked(schema, document, "body")
+
+
+def checked(schema: type[Body], document: Any, part: str) -> Body:
+    """`part` is where in the request the document came from, for a fault's location."""
     try:
         return schema.model_validate(document)
     except ValidationError as error:
         faults = error.errors(include_url=False, include_context=False)
-        raise RequestValidationError([{**f, "loc": ("body", *f["loc"])} for f in faults]) from None
+        raise RequestValidationError([{**f, "loc": (part, *f["loc"])} for f in faults]) from None
 
 
 def load_json(text: bytes, settings: Settings) -> Any:
@@ -74,6 +94,20 @@ def load_json(text: bytes, settings: Settings) -> Any:
         ) from None
 
 
+def _lone_row(body: bytes, settings: Settings) -> dict[str, Matrix] | None:
+    """The document {"x": [[…]]}, which has nothing around its row to parse. None for any other."""
+    if len(body) > min(LARGE_BYTES, settings.max_variables):  # it may be past a limit
+        return None
+    opening, stop = _BEFORE_LONE_ROW.match(body), body.find(b"]")
+    if opening is None or not _AFTER_LONE_ROW.fullmatch(body, stop):
+        return None
+    try:
+        values = read_row(body[opening.end() - 1 : stop + 1])
+    except ValueError:
+        return None
+    return {"x": values[np.newaxis]} if values.size else None
+
+
 def _with_array(body: bytes, settings: Settings) -> Any:
     """The document with its `x` as an array, or None if that is not plainly a list of lists."""
     found = _X.search(body)
@@ -82,46 +116,49 @@ def _with_array(body: bytes, settings: Settings) -> Any:
     rows, end = _row_spans(body, found.end(), settings)
     if not end:
         return None
-    # Where the token turns up after parsing shows whether the match was the real field.
-    token = secrets.token_hex(16)
     try:
-        document = load_json(body[: found.start(1)] + orjson.dumps(token) + body[end:], settings)
+        document = load_json(body[: found.start(1)] + _TOKEN_JSON + body[end:], settings)
     except InvalidError:
         return None
-    for holder in _holders(document):
-        if holder.get("x") == token:
-            holder["x"] = _read_rows(body, rows, settings)
-            return None if holder["x"] is None else document
-    return None
+    holder = _holder_of_token(document)
+    if holder is None:  # the match was not the real field
+        return None
+    holder["x"] = _read_rows(body, rows, settings)
+    return None if holder["x"] is None else document
 
 
-def _holders(document: Any) -> Iterator[dict[str, Any]]:
+def _holder_of_token(document: Any) -> dict[str, Any] | None:
+    """Spectra are in the document itself, or in its `data`."""
     if isinstance(document, dict):
-        yield document
-        if isinstance(document.get("data"), dict):
-            yield document["data"]
+        for holder in (document, document.get("data")):
+            if isinstance(holder, dict) and holder.get("x") == _TOKEN:
+                return holder
+    return None
 
 
 def _row_spans(body: bytes, start: int, settings: Settings) -> tuple[list[slice], int]:
     """Where each row lies, brackets included, and where the table ends: 0 if it does not."""
     spans: list[slice] = []
-    while (stop := body.find(b"]", start)) >= 0 and (after := _AFTER_ROW.match(body, stop + 1)):
+    while True:
+        stop = body.find(b"]", start)
+        after = _AFTER_ROW.match(body, stop + 1) if stop >= 0 else None
+        if after is None:
+            return spans, 0
         if not spans and stop - start > settings.max_variables:
             limits.check_variables(settings, body.count(b",", start, stop) + 1, "x")
         spans.append(slice(start - 1, stop + 1))
-        if after[1]:
+        if after["table_end"]:
             return spans, after.end()
         limits.check_reading_memory(settings, len(spans) * 2 * _BYTES_PER_OBJECT)
         start = after.end()
-    return spans, 0
 
 
 def _read_rows(body: bytes, spans: list[slice], settings: Settings) -> Any:
     """None for a fault in a small body, which costs little to parse again as a whole."""
-    reader, x = RowReader(), np.empty((0, 0))
+    x = np.empty((0, 0))
     for row, span in enumerate(spans):
         try:
-            values = reader.read(body[span])
+            values = read_row(body[span])
             if row == 0:
                 limits.check_reading_memory(settings, len(spans) * values.nbytes)
                 x = np.empty((len(spans), len(values)))

@@ -1,17 +1,20 @@
-"""The router and the route class that every resource uses."""
+"""How a resource declares its routes, and how a route comes by its arguments."""
 
 from collections.abc import Callable, Coroutine
-from typing import Any
+from functools import lru_cache
+from typing import Any, get_type_hints
 
 from fastapi import APIRouter, Request, Response
+from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
 from fastapi.params import Form
 from fastapi.routing import APIRoute
-from starlette.datastructures import MutableHeaders
+from pydantic import BaseModel
+from starlette.datastructures import MutableHeaders, QueryParams
 from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
 from krylov_pls_service.errors import InvalidError, UnsupportedMediaError
-from krylov_pls_service.http.bodies import parse_body, read_body
+from krylov_pls_service.http.bodies import checked, parse_body, read_body
 from krylov_pls_service.state.service import Service
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
@@ -19,12 +22,12 @@ Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 _FORM_TYPES = ("multipart/form-data", "application/x-www-form-urlencoded")
 
 
-def new_router(tag: str, prefix: str = "") -> APIRouter:
+def new_router(tag: str, prefix: str = "", *, direct: bool = False) -> APIRouter:
     """A router for `app.ROUTERS`. A route's operation id is its function's name."""
     return APIRouter(
         prefix=prefix,
         tags=[tag],
-        route_class=Route,
+        route_class=DirectRoute if direct else Route,
         generate_unique_id_function=lambda route: route.name,
     )
 
@@ -35,21 +38,15 @@ def service_of(request: Request) -> Service:
 
 
 class Route(APIRoute):
-    """Checks the caller's role before the body is read, and reads the body within the limits."""
+    """FastAPI makes the endpoint's arguments, from a body that is read within the limits."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         options["response_model_exclude_none"] = True
         super().__init__(*arguments, **options)
 
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] not in (self.methods or ()):
-            routes = [r for r in scope["app"].routes if r.path_regex.match(scope["path"])]
-            allowed = sorted({method for route in routes for method in route.methods})
-            raise HTTPException(405, headers={"Allow": ", ".join(allowed)})
-        if redirect := await scope["guard"].admit(scope, f"{scope['method']} {self.path}"):
-            await redirect(scope, receive, send)
-        else:
-            await super().handle(scope, receive, send)
+    async def answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The middleware closes a form's files once the reply is sent.
+        await AsyncExitStackMiddleware(self.app)(scope, receive, send)
 
     def get_route_handler(self) -> Handler:
         handler = super().get_route_handler()
@@ -60,17 +57,50 @@ class Route(APIRoute):
         return _reading_json(handler, self.body_field.field_info.annotation)
 
 
+class DirectRoute(Route):
+    """For the busiest routes, where FastAPI's making of arguments costs more than the work.
+
+    The endpoint is async and returns a Response. It takes `request` and its path's parameters as
+    text, and may take a `body` and a `query`, each a schema. It can have no dependencies.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        types = get_type_hints(self.endpoint)
+        self._body_schema, self._query_schema = types.get("body"), types.get("query")
+        others = types.keys() - {"request", "body", "query", "return", *self.param_convertors}
+        if others or self.dependencies:
+            raise TypeError(f"{self.name} asks for more than a direct route can give it")
+
+    async def answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request, arguments = Request(scope, receive), dict(scope["path_params"])
+        if self._query_schema:
+            arguments["query"] = _parse_query(self._query_schema, scope["query_string"])
+        if self._body_schema:
+            text, settings = await read_body(request), service_of(request).settings
+            arguments["body"] = await parse_body(self._body_schema, text, settings)
+        response = await self.endpoint(request=request, **arguments)
+        await response(scope, receive, send)
+
+
+@lru_cache(maxsize=16)
+def _parse_query(schema: type[BaseModel], text: bytes) -> BaseModel:
+    """Requests with the same query share the result, so the schema must be frozen."""
+    return checked(schema, dict(QueryParams(text)), "query")
+
+
 class _ParsedRequest(Request):
     """Hands FastAPI a body that has been checked already."""
 
-    text: bytes
-    parsed: Any
+    def __init__(self, request: Request, text: bytes, parsed: BaseModel) -> None:
+        super().__init__(request.scope, request.receive)
+        self._text, self._parsed = text, parsed
 
     async def body(self) -> bytes:
-        return self.text or b"{}"
+        return self._text or b"{}"
 
     async def json(self) -> Any:
-        return self.parsed
+        return self._parsed
 
 
 def _reading_json(handler: Handler, schema: Any) -> Handler:
@@ -78,10 +108,8 @@ def _reading_json(handler: Handler, schema: Any) -> Handler:
         text = await read_body(request)
         # `curl -d` and many instrument programs send JSON under another type, or under none.
         MutableHeaders(scope=request.scope)["content-type"] = "application/json"
-        parsed = _ParsedRequest(request.scope, request.receive)
-        parsed.text = text
-        parsed.parsed = await parse_body(schema, text, service_of(request).settings)
-        return await handler(parsed)
+        parsed = await parse_body(schema, text, service_of(request).settings)
+        return await handler(_ParsedRequest(request, text, parsed))
 
     return handle
 

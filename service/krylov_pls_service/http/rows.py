@@ -1,6 +1,6 @@
 """One JSON list of numbers as an array, by the fastest parser that is installed."""
 
-from contextlib import suppress
+import threading
 from typing import Any
 
 import numpy as np
@@ -14,23 +14,29 @@ except ImportError:  # it is in the `fast` extra, and has no wheel for some plat
     Parser = None  # type: ignore[assignment, misc]
 
 _IN_NUMBERS = b"0123456789+-.eE, \t\r\n"
+_LONG_ROW_BYTES = 128 << 10
+_this_thread = threading.local()
 
 
-class RowReader:
-    """Holds a parser's buffers from row to row, so it belongs to one thread."""
+def read_row(text: bytes) -> Vector:
+    """Raises ValueError unless every item is a finite number.
 
-    def __init__(self) -> None:
-        self._parser: Any = None if Parser is None else Parser()
+    `text` ends at its first "]". So it holds no inner list, which simdjson would flatten.
+    """
+    if Parser is not None:
+        try:
+            return np.frombuffer(_parser_for(text).parse(text).as_buffer(of_type="d"))
+        except (ValueError, TypeError, RuntimeError):
+            pass  # not all that it refuses is a fault: a whole number may be past 64 bits
+    if text.translate(None, _IN_NUMBERS) != b"[]":  # NumPy would convert null, "2" and true
+        raise ValueError("not a list of numbers")
+    return np.array(orjson.loads(text), np.float64)
 
-    def read(self, text: bytes) -> Vector:
-        """Raises ValueError unless every item is a finite number.
 
-        `text` ends at its first "]". So it holds no inner list, which simdjson would flatten.
-        """
-        if self._parser is not None:
-            # Not everything that it refuses is a fault: a whole number may be past 64 bits.
-            with suppress(ValueError, TypeError, RuntimeError):
-                return np.frombuffer(self._parser.parse(text).as_buffer(of_type="d"))
-        if text.translate(None, _IN_NUMBERS) != b"[]":  # NumPy would convert null, "2" and true
-            raise ValueError("not a list of numbers")
-        return np.array(orjson.loads(text), np.float64)
+def _parser_for(text: bytes) -> Any:
+    """A parser keeps its buffers, so each thread uses one again, unless they would be large."""
+    if len(text) > _LONG_ROW_BYTES:
+        return Parser()
+    if not hasattr(_this_thread, "parser"):
+        _this_thread.parser = Parser()
+    return _this_thread.parser

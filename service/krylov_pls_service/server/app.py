@@ -1,15 +1,12 @@
 """Builds the HTTP application from the resources' routers."""
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from krylov_pls_service.http.routing import new_router
+from krylov_pls_service.http.routing import Route, new_router
 from krylov_pls_service.resources.aliases import routes as aliases
 from krylov_pls_service.resources.datasets import routes as datasets
 from krylov_pls_service.resources.exports import routes as exports
@@ -17,12 +14,11 @@ from krylov_pls_service.resources.health import routes as health
 from krylov_pls_service.resources.keys import routes as keys
 from krylov_pls_service.resources.models import routes as models
 from krylov_pls_service.resources.predictions import routes as predictions
-from krylov_pls_service.resources.predictions import shortcuts
 from krylov_pls_service.resources.reconstructions import routes as reconstructions
 from krylov_pls_service.resources.views import routes as views
-from krylov_pls_service.server import openapi, problems
+from krylov_pls_service.server import openapi
 from krylov_pls_service.server.gate import Gate
-from krylov_pls_service.server.shortcuts import Shortcuts
+from krylov_pls_service.server.router import Router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import routes as web
 from krylov_pls_service.web import sessions
@@ -31,6 +27,7 @@ _own = new_router("pages")
 
 # Routes are tried in this order, so the busiest come first. Each needs a rule in http/access.
 ROUTERS = [
+    predictions.direct_router,
     predictions.router,
     health.router,
     datasets.router,
@@ -47,17 +44,12 @@ ROUTERS = [
 
 
 def create_app(service: Service) -> ASGIApp:
-    app = _routed()
-    app.add_middleware(Gate, service=service)
-    # FastAPI catches these two itself. Every other error reaches the gate.
-    app.add_exception_handler(RequestValidationError, _as_problem)
-    app.add_exception_handler(HTTPException, _as_problem)
-    return Shortcuts(app, service, shortcuts.HANDLERS)
+    return Gate(Router(_routes()), service)
 
 
 @cache
 def schema() -> dict[str, Any]:
-    return openapi.document(_routed())
+    return openapi.document(_routes())
 
 
 @_own.get("/openapi.json", include_in_schema=False)
@@ -65,12 +57,5 @@ def get_schema() -> JSONResponse:
     return JSONResponse(schema())
 
 
-def _routed() -> FastAPI:
-    app = FastAPI(openapi_url=None, redirect_slashes=False)
-    # One flat list is matched faster than a tree of included routers.
-    app.router.routes.extend(route for router in ROUTERS for route in router.routes)
-    return app
-
-
-async def _as_problem(_: Request, error: Exception) -> Response:
-    return problems.respond(error)
+def _routes() -> list[Route]:
+    return [cast(Route, route) for router in ROUTERS for route in router.routes]

@@ -1,6 +1,6 @@
 """The one middleware: request ids, the body limit, errors as problems, logs and metrics."""
 
-import os
+import random
 import re
 import time
 
@@ -26,10 +26,12 @@ class Gate:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         began = time.perf_counter()
+        if scope["method"] == "HEAD":  # uvicorn, which keeps its own scope, drops the body
+            scope = {**scope, "method": "GET"}
         headers = dict(scope["headers"])
         request_id = headers.get(b"x-request-id", b"")
         if not _REQUEST_ID.fullmatch(request_id) or request_id == presented_key(headers):
-            request_id = os.urandom(8).hex().encode()
+            request_id = b"%016x" % random.getrandbits(64)
         logs.request_id.set(request_id.decode())
         scope.update(service=self._service, guard=self._guard, header_values=headers)
         status = 0
@@ -72,5 +74,5 @@ class Gate:
         fields = {k: v for k, v in scope.get("path_params", {}).items() if ID.fullmatch(v)}
         if "caller" in scope:
             fields["caller"] = scope["caller"].id
-        milliseconds = round(seconds * 1000, 2)
+        milliseconds = round(seconds * 100_000) / 100  # quicker than rounding to two places
         logs.info("request", method=method, route=route, status=status, ms=milliseconds, **fields)

@@ -1,12 +1,13 @@
 """The OpenAPI document, in the plain dialect that client generators understand."""
 
+from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from krylov_pls_service.http.access.rules import COOKIE, OPEN, role_for
+from krylov_pls_service.http.routing import Route
 from krylov_pls_service.server import problems
 
 _DESCRIPTION = (
@@ -25,13 +26,13 @@ _PROBLEM = {
 _NULL = {"type": "null"}
 
 
-def document(app: FastAPI) -> dict[str, Any]:
+def document(routes: Sequence[Route]) -> dict[str, Any]:
     made = get_openapi(
         title="krylov-pls",
         version=version("krylov-pls"),
         description=_DESCRIPTION,
         license_info={"name": "MIT", "identifier": "MIT"},
-        routes=app.routes,
+        routes=routes,
         separate_input_output_schemas=False,
     )
     schemas = made["components"]["schemas"]

@@ -1,25 +1,21 @@
-"""uvicorn's fast HTTP parser, made to ignore an offer to upgrade.
+"""uvicorn's fast HTTP parser, made to ignore an offer to upgrade and to bound a request's head.
 
 Java's client and `curl --http2` send `Upgrade: h2c`. httptools takes that as the end of HTTP/1.1
 and drops the body, so such a request's head is parsed again without the offer.
-"""
 
-import asyncio
-from typing import cast
+uvicorn's other parser, h11, needs no subclass, but with it a single prediction takes 1.4 times
+the server's CPU time. The class below relies on uvicorn's internals, so pyproject.toml bounds
+its version. Raise that bound only if tests/service/http/test_bodies.py passes.
+"""
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
-
-from krylov_pls_service.server.transport import JoiningTransport
 
 _LONGEST_HEAD = 256 << 10
 
 
 class Protocol(HttpToolsProtocol):
     _head_bytes: int | None = None  # so far, while a request's head is arriving
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast(asyncio.Transport, JoiningTransport(transport, self.loop)))
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()
@@ -32,7 +28,8 @@ class Protocol(HttpToolsProtocol):
             except httptools.HttpParserUpgrade as upgrade:
                 if self.parser.get_method() == b"CONNECT":
                     return self.send_400_response("This is not a proxy.")
-                data = self._head_without_upgrade() + data[upgrade.args[0] :]
+                end_of_head = upgrade.args[0]
+                data = self._head_without_upgrade() + data[end_of_head:]
                 self.parser = httptools.HttpRequestParser(self)
         if self._head_bytes is not None:
             if self._head_bytes > _LONGEST_HEAD:

@@ -22,6 +22,8 @@ _KEEP_ALIVE_SECONDS = 75  # longer than common proxies keep theirs, so they clos
 
 
 class _Server(uvicorn.Server):
+    """Acts once it listens, and before it waits for open requests. A lifespan can do neither."""
+
     def __init__(self, service: Service, supervisor: Supervisor) -> None:
         config = uvicorn.Config(
             create_app(service),

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -71,12 +71,15 @@ class _VerdictCollector(Collector):
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        # Every status starts at 0, since rate() cannot see the first step of a new series.
+        self._counts: dict[str, dict[str, int]] = defaultdict(lambda: dict.fromkeys(_VERDICTS, 0))
         self._lock = threading.Lock()
 
     def count(self, model_id: str, statuses: Iterable[str]) -> None:
         with self._lock:
-            self._counts[model_id].update(statuses)
+            counts = self._counts[model_id]
+            for status in statuses:
+                counts[status] += 1
 
     def collect(self) -> Iterator[Metric]:
         with self._lock:
@@ -90,9 +93,8 @@ class _VerdictCollector(Collector):
             for model_id in deleted:
                 self._counts.pop(model_id, None)
             for model_id, counts in self._counts.items():
-                # Every status starts at 0, since rate() cannot see the first step of a new series.
-                for status in _VERDICTS:
-                    verdicts.add_metric([model_id, status], counts[status])
+                for status, count in counts.items():
+                    verdicts.add_metric([model_id, status], count)
         yield verdicts
 
 
@@ -115,7 +117,7 @@ class _JobCollector(Collector):
             .group_by(jobs.c.queue, jobs.c.status)
         )
         with self._database.read() as connection:
-            groups = {(row[0], row[1]): row[2:] for row in connection.execute(open_jobs)}
+            groups = connection.execute(open_jobs).all()
             totals = connection.execute(sa.select(job_totals)).all()
         queued = GaugeMetricFamily(
             "krylov_pls_queue_fits", "Fits waiting or running.", labels=["queue", "status"]
@@ -123,11 +125,13 @@ class _JobCollector(Collector):
         oldest = GaugeMetricFamily(
             "krylov_pls_queue_wait_seconds", "Age of the oldest waiting fit.", labels=["queue"]
         )
+        counts = {(queue, status): count for queue, status, count, _ in groups}
+        waiting_since = {queue: first for queue, status, _, first in groups if status == "queued"}
         now = time.time()
         for queue in QUEUES:
             for status in UNFINISHED:
-                queued.add_metric([queue, status], groups.get((queue, status), (0,))[0])
-            oldest.add_metric([queue], now - groups.get((queue, "queued"), (0, now))[1])
+                queued.add_metric([queue, status], counts.get((queue, status), 0))
+            oldest.add_metric([queue], now - waiting_since.get(queue, now))
         labels = ["kind", "status"]
         ended = CounterMetricFamily("krylov_pls_fits", "Fits that ended.", labels=labels)
         seconds = CounterMetricFamily("krylov_pls_fit_seconds", "Time they ran.", labels=labels)

@@ -1,7 +1,6 @@
 """Predictions as JSON and CSV. The JSON is that of `schemas.py`, written without its objects."""
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -90,7 +89,7 @@ def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
                 columns[name] = array[rows].tolist()
         columns["status"], columns["reasons"] = found.status[rows], found.reasons[rows]
         cells = zip(*columns.values(), strict=True)
-        results = list(map(dict, map(zip, repeat(columns), cells)))
+        results = [dict(zip(columns, row, strict=True)) for row in cells]
         if "invalid" in columns["status"]:
             results = [_without_numbers(r) if r["status"] == "invalid" else r for r in results]
         yield results
@@ -104,8 +103,9 @@ def _without_numbers(result: dict[str, Any]) -> dict[str, Any]:
 def _reply(
     head: dict[str, Any], blocks: Iterator[list[dict[str, Any]]], warnings: Sequence[Notice]
 ) -> bytes:
-    results = b",".join([_json(block)[1:-1] for block in blocks])
-    return b'%b,"results":[%b],"warnings":%b}' % (_json(head)[:-1], results, _json(warnings))
+    """Each block is written as a list. Without their brackets, they join into one."""
+    results = b"[%b]" % b",".join([_json(block)[1:-1] for block in blocks])
+    return _json({**head, "results": orjson.Fragment(results), "warnings": warnings})
 
 
 def _json(value: Any) -> bytes:

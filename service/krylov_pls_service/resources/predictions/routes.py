@@ -25,6 +25,7 @@ from krylov_pls_service.resources.predictions.schemas import (
     TransformRequest,
 )
 
+direct_router = new_router("predictions", "/v1", direct=True)
 router = new_router("predictions", "/v1")
 
 _PREDICTS: dict[str, Any] = {
@@ -41,7 +42,7 @@ class PredictForm(uploads.SpectraForm):
     confidence: Confidence = CONFIDENCE
 
 
-@router.post("/models/{model}/predict", **_PREDICTS)
+@direct_router.post("/models/{model}/predict", **_PREDICTS)
 async def predict(request: Request, model: ModelName, body: PredictRequest) -> Response:
     """Each spectrum's values, with an interval and a verdict on whether to trust them."""
     settings = service_of(request).settings
@@ -52,7 +53,7 @@ async def predict(request: Request, model: ModelName, body: PredictRequest) -> R
 
 
 # Not predict_raw: generated TypeScript clients give that name to a variant of `predict`.
-@router.post(
+@direct_router.post(
     "/models/{model}/predict/raw",
     openapi_extra={"requestBody": {"required": True, "content": _BYTES}},
     **_PREDICTS,
@@ -61,8 +62,9 @@ async def predict_binary(
     request: Request, model: ModelName, query: Annotated[RawQuery, Query()]
 ) -> Response:
     """The same from little-endian numbers: row after row, on the model's own axis."""
-    body, sent_as = await read_body(request), request.scope["header_values"].get(b"content-type")
-    if (sent_as or b"").lower().startswith(_NOT_RAW) or _is_json(body):
+    body = await read_body(request)
+    sent_as = request.scope["header_values"].get(b"content-type", b"")
+    if sent_as.lower().startswith(_NOT_RAW) or _is_json(body):
         raise UnsupportedMediaError(
             "unsupported_media_type",
             "This route takes bare numbers, as application/octet-stream. "
@@ -109,4 +111,5 @@ def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> E
 
 def _is_json(body: bytes) -> bool:
     """Each of these last bytes would put a number above 1e17, or below 1e-17."""
-    return body[:1] + body[-64:].rstrip()[-1:] in (b"{}", b"[]", b'""') and body.isascii()
+    first, last = body[:1], body[-64:].rstrip()[-1:]
+    return first + last in (b"{}", b"[]", b'""') and body.isascii()

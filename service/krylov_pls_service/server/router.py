@@ -1,0 +1,44 @@
+"""Finds a request's route, and checks the caller's role before any of the body is read.
+
+This stands in place of a FastAPI application, whose middleware every prediction would pay for.
+"""
+
+from collections.abc import Sequence
+
+from starlette.exceptions import HTTPException
+from starlette.types import Receive, Scope, Send
+
+from krylov_pls_service.http.routing import Route
+
+
+class Router:
+    """Tries the routes in their order. Errors go on up, to the gate."""
+
+    def __init__(self, routes: Sequence[Route]) -> None:
+        self._routes = routes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope["app"] = self  # without one, Starlette raises other errors for a broken form
+        route = self._find(scope)
+        redirect = await scope["guard"].admit(scope, f"{scope['method']} {route.path}")
+        if redirect:
+            await redirect(scope, receive, send)
+        else:
+            await route.answer(scope, receive, send)
+
+    def _find(self, scope: Scope) -> Route:
+        """Also notes the route in the scope, where the gate's log finds it even after a 405."""
+        allowed: set[str] = set()
+        for route in self._routes:
+            match = route.path_regex.match(scope["path"])
+            if match is None:
+                continue
+            methods = route.methods or set()
+            if scope["method"] in methods or not allowed:
+                scope["route"], scope["path_params"] = route, match.groupdict()
+            if scope["method"] in methods:
+                return route
+            allowed |= methods
+        if allowed:
+            raise HTTPException(405, headers={"Allow": ", ".join(sorted(allowed))})
+        raise HTTPException(404)
