@@ -1,6 +1,7 @@
 """Predictions as JSON and CSV. The JSON is that of `schemas.py`, written without its objects."""
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
                 columns[name] = array[rows].tolist()
         columns["status"], columns["reasons"] = found.status[rows], found.reasons[rows]
         cells = zip(*columns.values(), strict=True)
-        results = [dict(zip(columns, row, strict=True)) for row in cells]
+        results = list(map(dict, map(zip, repeat(columns), cells)))  # a dict for each spectrum
         if "invalid" in columns["status"]:
             results = [_without_numbers(r) if r["status"] == "invalid" else r for r in results]
         yield results
