@@ -9,11 +9,11 @@ from fastapi import Depends, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 
-from krylov_pls_service.catalog import Loaded
 from krylov_pls_service.http.routing import service_of
 from krylov_pls_service.http.schemas import Work
 from krylov_pls_service.jobs import records
-from krylov_pls_service.service import Service
+from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging
 from krylov_pls_service.storage.idempotency import Once
 
@@ -87,7 +87,10 @@ Idempotent = Annotated[Once, Depends(_once)]
 async def wait_for(service: Service, job_id: str, seconds: float) -> None:
     """Return when the job has ended, the time is up, or the service is stopping."""
     began = time.monotonic()
-    while (waited := time.monotonic() - began) < seconds and not service.stopping.is_set():
+    while not service.stopping.is_set():
+        waited = time.monotonic() - began
+        if waited >= seconds:
+            return
         status = await run_in_threadpool(records.status, service.database, job_id)
         if status not in records.UNFINISHED:
             return

@@ -10,9 +10,9 @@ import orjson
 from krylov_pls import Notice
 from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import row_blocks
-from krylov_pls_service.catalog import Loaded
+from krylov_pls_service.http.spreadsheet import csv_text
 from krylov_pls_service.resources.predictions.work import Answer
-from krylov_pls_service.spreadsheet import csv_text
+from krylov_pls_service.state.catalog import Loaded
 
 # Results are written a block at a time: few objects are alive, and other threads get their turn.
 _NUMBERS_PER_RESULT = 128
@@ -90,7 +90,7 @@ def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
                 columns[name] = array[rows].tolist()
         columns["status"], columns["reasons"] = found.status[rows], found.reasons[rows]
         cells = zip(*columns.values(), strict=True)
-        results = list(map(dict, map(zip, repeat(columns), cells)))
+        results = list(map(dict, map(zip, repeat(columns), cells)))  # a dict for each spectrum
         if "invalid" in columns["status"]:
             results = [_without_numbers(r) if r["status"] == "invalid" else r for r in results]
         yield results
@@ -104,8 +104,9 @@ def _without_numbers(result: dict[str, Any]) -> dict[str, Any]:
 def _reply(
     head: dict[str, Any], blocks: Iterator[list[dict[str, Any]]], warnings: Sequence[Notice]
 ) -> bytes:
-    results = b",".join([_json(block)[1:-1] for block in blocks])
-    return b'%b,"results":[%b],"warnings":%b}' % (_json(head)[:-1], results, _json(warnings))
+    """Each block is written as a list. Without their brackets, they join into one."""
+    results = b"[%b]" % b",".join([_json(block)[1:-1] for block in blocks])
+    return _json({**head, "results": orjson.Fragment(results), "warnings": warnings})
 
 
 def _json(value: Any) -> bytes:

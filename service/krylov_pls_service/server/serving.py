@@ -10,19 +10,20 @@ import uvicorn
 from fastapi.concurrency import run_in_threadpool
 from threadpoolctl import threadpool_limits
 
-from krylov_pls_service import demo
-from krylov_pls_service.app import create_app
+from krylov_pls_service import demo, logs
 from krylov_pls_service.errors import SetupError
-from krylov_pls_service.http.protocol import Protocol
 from krylov_pls_service.jobs.supervisor import Supervisor
-from krylov_pls_service.observability import logs
-from krylov_pls_service.service import Service, open_service
+from krylov_pls_service.server.app import create_app
+from krylov_pls_service.server.protocol import Protocol
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.service import Service, open_service
 
 _KEEP_ALIVE_SECONDS = 75  # longer than common proxies keep theirs, so they close first
 
 
 class _Server(uvicorn.Server):
+    """Acts once it listens, and before it waits for open requests. A lifespan can do neither."""
+
     def __init__(self, service: Service, supervisor: Supervisor) -> None:
         config = uvicorn.Config(
             create_app(service),
