@@ -6,10 +6,11 @@ import struct
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 
 from harness.shared import dataset
-from krylov_pls.files import Hints, ReadError, ReadLimits, Upload, read_samples
+from krylov_pls.files import Hints, ReadError, ReadLimits, Upload, read_samples, read_spectra
 
 MEAT = dataset("tecator").take(np.arange(12))
 
@@ -40,6 +41,19 @@ def codes(reading):
     return {warning.code for warning in reading.warnings}
 
 
+def roles(reading):
+    """From each column's name to its role. A run of columns is named "first:last"."""
+    found = {}
+    for column in reading.columns:
+        name = column.name + (f":{column.last_name}" if column.last_name else "")
+        found[name] = f"{found[name]} {column.role}" if name in found else column.role
+    return found
+
+
+def predicting(content, names=None, **hints):
+    return read_spectra([upload(content)], Hints(**hints), ReadLimits(), names).samples
+
+
 def meat_rows(heading="{:g}"):
     """Tecator as a table of text: id, three targets, and the spectrum."""
     header = ["sample", *MEAT.target_names, *map(heading.format, MEAT.axis)]
@@ -66,6 +80,23 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
     with zipfile.ZipFile(file, "w", method) as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, method)
+    return file.getvalue()
+
+
+def workbook(sheets, cells=None, hidden=(), formats=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+        for place, value in (cells or {}).items():
+            sheet[place] = value
+        for place, number_format in (formats or {}).items():
+            sheet[place].number_format = number_format
+    file = io.BytesIO()
+    book.save(file)
     return file.getvalue()
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
 from krylov_pls.data.arrays import Matrix, Vector, row_blocks
 from krylov_pls.files.source import Source
+
+_Entry = TypeVar("_Entry")
 
 
 @dataclass
@@ -17,6 +20,16 @@ class Findings:
     units: dict[str, str] = field(default_factory=dict)
     labels: list[str] | None = None
     groups: list[str] | None = None
+    is_test: list[bool] | None = None
+
+    def take(self, rows: Sequence[int]) -> "Findings":
+        def pick(entries: list[_Entry] | None) -> list[_Entry] | None:
+            return None if entries is None else [entries[row] for row in rows]
+
+        targets = {name: values[list(rows)] for name, values in self.targets.items()}
+        return Findings(
+            targets, self.units, pick(self.labels), pick(self.groups), pick(self.is_test)
+        )
 
 
 @dataclass
@@ -64,7 +77,7 @@ class Batch:
             )
         direction = 1 if np.median(np.diff(axis)) > 0 else -1
         turns = np.flatnonzero(direction * np.diff(axis) < 0)
-        for at in turns:
+        for at in () if _is_sorted_as_text(axis) else turns:
             around = direction * axis[max(at - 1, 0) : at + 3]
             if any((np.diff(np.delete(around, k)) > 0).all() for k in range(len(around))):
                 raise self.source.error(
@@ -78,6 +91,14 @@ class Batch:
             "axis_sorted",
             f"{axis[turns[0] + 1]:g} follows {axis[turns[0]]:g}, so the points were sorted.",
         )
+
+
+def _is_sorted_as_text(axis: Vector) -> bool:
+    """As in 1000, 1100, 900, where the stray position continues the others."""
+    texts = [f"{position:.12g}" for position in axis]
+    steps = np.diff(np.sort(axis))
+    in_order = sorted(texts) in (texts, texts[::-1])
+    return in_order and bool(max(steps[0], steps[-1]) <= 3 * np.median(steps))
 
 
 def is_monotonic(values: Vector) -> bool:

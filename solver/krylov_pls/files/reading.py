@@ -3,12 +3,14 @@
 import codecs
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
+from krylov_pls.data.arrays import Mask
 from krylov_pls.data.errors import listing
 from krylov_pls.data.samples import Samples
-from krylov_pls.files.contract import Hints, ReadError, Reading, ReadLimits, Upload
+from krylov_pls.files.contract import LIST_HINTS, Hints, ReadError, Reading, ReadLimits, Upload
 from krylov_pls.files.formats import read_file
 from krylov_pls.files.merging import merge
 from krylov_pls.files.references import join_references
@@ -16,7 +18,7 @@ from krylov_pls.files.roster import make_roster, number_replicates
 from krylov_pls.files.source import Context, Source
 from krylov_pls.files.tables.decoding import clean
 
-_CHOICES = {"layout": ("rows", "columns"), "decimal_mark": ("point", "comma")}
+_CHOICES = {"layout": ("rows", "columns", "long"), "decimal_mark": ("point", "comma")}
 
 
 def read_samples(
@@ -75,17 +77,44 @@ def _read(files: Sequence[Upload], references: Upload | None, context: Context) 
         labels=findings.labels,
         groups=findings.groups,
     )
-    return Reading(samples, context.notices())
+    test = None
+    if findings.is_test is not None:
+        samples, test = _split(samples, np.array(findings.is_test), context)
+    return Reading(samples, context.notices(), context.report.columns(), test)
+
+
+def _split(samples: Samples, is_test: Mask, context: Context) -> tuple[Samples, Samples]:
+    """The training samples and the test samples."""
+    if is_test.all() or not is_test.any():
+        raise ReadError(
+            "invalid_split",
+            f"The column {listing([context.hints.split_column])} marks "
+            f"{'every' if is_test.all() else 'no'} sample for testing. Check test_values, or "
+            "leave split_column out.",
+            "split_column",
+        )
+    training, test = (samples.take(np.flatnonzero(rows)) for rows in (~is_test, is_test))
+    if shared := set(training.groups or ()) & set(test.groups or ()) - {""}:
+        context.warn(
+            "replicates_split",
+            f"The groups {listing(sorted(shared))} have spectra in both the training and the test "
+            "set, so the test will flatter the model. Put each group on one side.",
+        )
+    return training, test
 
 
 def _checked(hints: Hints) -> Hints:
     """The hints without padding. A form's empty field is no hint."""
-    names = tuple(dict.fromkeys(filter(None, map(clean, hints.target_names))))
-    texts = {
-        field.name: clean(getattr(hints, field.name) or "") or None
-        for field in fields(hints)
-        if field.name != "target_names"
-    }
+    texts: dict[str, Any] = {}
+    for field in fields(hints):
+        given = getattr(hints, field.name) or ""
+        if field.name in LIST_HINTS:
+            items = given.split(",") if isinstance(given, str) else given
+            texts[field.name] = tuple(dict.fromkeys(filter(None, map(clean, items))))
+        else:
+            texts[field.name] = clean(given) or None
+    if texts["test_values"] and not texts["split_column"]:
+        raise ReadError("invalid_hint", "test_values needs a split_column.", "test_values")
     for name, choices in _CHOICES.items():
         if texts[name] not in (None, *choices):
             raise ReadError("invalid_hint", f"{name} must be {' or '.join(choices)}.", name)
@@ -95,7 +124,7 @@ def _checked(hints: Hints) -> Hints:
             f"{listing([encoding])} is not a known encoding. Give one such as cp1251 or gbk.",
             "encoding",
         )
-    return replace(hints, target_names=names, **texts)
+    return replace(hints, **texts)
 
 
 def _is_code_page(encoding: str) -> bool:
@@ -113,7 +142,10 @@ def _is_code_page(encoding: str) -> bool:
 def _require_hinted_columns(context: Context) -> None:
     hints = context.hints
     wanted = [("id_column", hints.id_column)]
+    wanted += [("spectral_columns", item) for item in hints.spectral_columns]
     if not context.predicting:
+        wanted += [("split_column", hints.split_column)]
+        wanted += [("ignore_columns", item) for item in hints.ignore_columns]
         wanted += [("label_column", hints.label_column), ("group_column", hints.group_column)]
         wanted += [("target_names", name) for name in hints.target_names]
     for hint, name in wanted:
@@ -125,3 +157,11 @@ def _require_hinted_columns(context: Context) -> None:
                 + (f"The columns are {known}." if known else "Send one as references."),
                 hint,
             )
+    absent = [word for word in hints.test_values if word not in context.hints_found]
+    if absent and not context.predicting:
+        raise ReadError(
+            "invalid_split",
+            f"test_values has {listing(absent)}, but no cell of {listing([hints.split_column])} "
+            "does. Check its spelling.",
+            "test_values",
+        )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, product
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from krylov_pls.files.formats import text, workbook
 from krylov_pls.files.roster import Aliases, Roster
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables import headings
-from krylov_pls.files.tables.fields import Field, find_findings, id_candidates
+from krylov_pls.files.tables.fields import Field
+from krylov_pls.files.tables.findings import find_findings
 from krylov_pls.files.tables.headings import fold
 from krylov_pls.files.tables.records import read_records
+from krylov_pls.files.tables.roles import id_candidates
 from krylov_pls.files.tables.splitting import text_table
 from krylov_pls.files.tables.table import Table
 
@@ -61,7 +64,9 @@ def join_references(source: Source, roster: Roster) -> None:
 
 def _has_hints(source: Source) -> bool:
     hints = source.context.hints
-    return bool(hints.target_names or hints.label_column or hints.group_column)
+    return bool(
+        hints.target_names or hints.label_column or hints.group_column or hints.split_column
+    )
 
 
 @contextmanager
@@ -140,7 +145,12 @@ def _match(roster: Roster, cells: Sequence[str], tiers: int = len(Aliases._field
 def _reconcile(source: Source, key: Field, findings: Findings, rows: list[int]) -> None:
     """A sample listed twice is one sample, if its rows agree wherever both have a value."""
     firsts = {key.cells[row]: row for row in rows if row >= 0}
-    columns = {**findings.targets, "label": findings.labels, "group": findings.groups}
+    columns: dict[str, Any] = {
+        **findings.targets,
+        "label": findings.labels,
+        "group": findings.groups,
+    }
+    columns["split"] = findings.is_test
     for row, name in enumerate(key.cells):
         if (first := firsts.get(name, row)) == row:
             continue
@@ -214,6 +224,9 @@ def _add(source: Source, roster: Roster, findings: Findings, rows: list[int]) ->
             )
         own.targets[name] = np.where(np.isnan(values), before, values)
     own.units |= findings.units
+    if (is_test := findings.is_test) is not None:
+        flags = zip(rows, own.is_test or [False] * len(rows), strict=True)
+        own.is_test = [is_test[row] if row >= 0 else flag for row, flag in flags]
     for field in ("labels", "groups"):
         if (names := getattr(findings, field)) is not None:
             earlier = getattr(own, field) or [""] * len(rows)

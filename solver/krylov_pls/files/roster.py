@@ -84,6 +84,12 @@ def _stacked(batches: Sequence[Batch]) -> Findings:
         parts = [getattr(batch.findings, field) or [""] * len(batch.x) for batch in batches]
         if any(getattr(batch.findings, field) for batch in batches):
             setattr(stacked, field, [name for part in parts for name in part])
+    if any(batch.findings.is_test for batch in batches):
+        flags = [batch.findings.is_test or [False] * len(batch.x) for batch in batches]
+        stacked.is_test = [flag for part in flags for flag in part]
+        for batch in batches:
+            if batch.findings.is_test is None:
+                batch.source.warn("split_assumed", "it lacks the split_column, so it is training.")
     return stacked
 
 

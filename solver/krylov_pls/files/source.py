@@ -2,11 +2,13 @@
 
 import io
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import BinaryIO
 
 from krylov_pls.data.errors import Notice, listing
+from krylov_pls.files.column_report import ColumnReport
 from krylov_pls.files.contract import Hints, ReadError, ReadLimits
 
 _WARNINGS_OF_A_KIND = 5
@@ -26,6 +28,7 @@ class Context:
     columns: dict[str, None] = field(default_factory=dict)  # the names seen, in order
     hints_found: set[str] = field(default_factory=set)
     references: BinaryIO | None = None
+    report: ColumnReport = field(default_factory=ColumnReport)
     _warnings: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def warn(self, code: str, message: str) -> None:
@@ -82,6 +85,10 @@ class Source:
 
     def warn(self, code: str, doubt: str, line: int | None = None) -> None:
         self.context.warn(code, f"{self.place(line)}: {doubt}")
+
+    def report(self, role: str, names: Mapping[int, str], reason: str | None = None) -> None:
+        """Tell the user what became of some columns, which are given by their places."""
+        self.context.report.add((self.location, self.name, self.sheet), role, names, reason)
 
     def count_file(self) -> None:
         self.context.files += 1

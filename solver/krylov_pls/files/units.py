@@ -27,6 +27,7 @@ _SIGNAL_UNITS = {
     "absorbance": r"absor(ban[czt]|ption)|extin[ck]tion$|(?<![a-z])abs(?![a-z])|log\w* ?\(?1/[rt]",
     "transmittance": r"transmi(tt?an|ssion)|(?<!\d)% ?t(?![a-z])|(?<![a-z])t ?[(\[]?%",
     "reflectance": r"refle(ct|kt|x)(an|ion|\.)|(?<!\d)% ?r(?![a-z])|(?<![a-z])r ?[(\[]?%",
+    "irradiance": r"irradian[cz]",
     "single_beam": r"single[ _-]?(beam|channel)",
     "intensity": r"(?<![a-z])counts(?![a-z])|(raman|rmn) intensity",
 }

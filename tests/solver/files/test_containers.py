@@ -7,29 +7,13 @@ import tracemalloc
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
-from harness.making import MEAT, codes, jcamp, meat_rows, read, refusal, table, xy, zipped
+from harness.making import MEAT, codes, jcamp, meat_rows, read, refusal, table, workbook, xy, zipped
 from krylov_pls.files import ReadLimits
 
 ONE = xy(MEAT.axis, MEAT.x[0])
 SMALL = ReadLimits(max_bytes=1 << 20)
-
-
-def workbook(sheets, cells=None, hidden=()):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
-        for row in rows:
-            sheet.append(row)
-        for place, value in (cells or {}).items():
-            sheet[place] = value
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
 
 
 SPECTRA = [[None, "id", *MEAT.axis], *([None, 101 + at, *MEAT.x[at]] for at in range(3))]

@@ -3,8 +3,18 @@
 import numpy as np
 import pytest
 
-from harness.making import MEAT, codes, meat_rows, read, refusal, table, transposed, upload, xy
-from krylov_pls.files import Hints, ReadError, ReadLimits, read_spectra
+from harness.making import (
+    MEAT,
+    codes,
+    meat_rows,
+    predicting,
+    read,
+    refusal,
+    table,
+    transposed,
+    xy,
+)
+from krylov_pls.files import ReadError
 
 AXIS, X = MEAT.axis.tolist(), MEAT.x.tolist()
 NAMED = "id,kind,pH,sugar,X1,yield\n1,red,3.5,20,7,0.9\n2,white,3.1,24,5,0.7\n3,red,3.3,21,6,0.8\n"
@@ -101,7 +111,7 @@ def test_two_bare_columns(delimiter, mark):
 
 
 @pytest.mark.parametrize("line", [1, 2, 3, 4, 50, 100])
-@pytest.mark.parametrize("damage", ["{},abc", "{},", "{}"])
+@pytest.mark.parametrize("damage", ["{},abc", "{}"])
 def test_a_damaged_point_is_never_taken_for_header_or_footer(line, damage):
     lines = xy(AXIS, X[0]).splitlines()
     lines[line - 1] = damage.format(AXIS[line - 1])
@@ -163,12 +173,6 @@ def test_the_axis_may_be_the_last_column_and_remarks_are_passed_over():
 def test_samples_named_like_raw_channels_are_kept():
     names = ("blank", "sample 1", "wheat")
     assert read(table([["nm", *names], *transposed([AXIS, *X[:3]])])).samples.ids == names
-
-
-def test_a_row_for_each_point_of_each_sample_is_refused():
-    rows = [[name, *point] for name in "ab" for point in zip(AXIS, X[0], strict=True)]
-    with pytest.raises(ReadError, match="a row or a column"):
-        read(table([["sample", "wavelength", "value"], *rows]))
 
 
 def test_without_numbered_headings_the_other_numeric_columns_are_variables():
@@ -234,11 +238,8 @@ def test_a_hint_with_an_unknown_value_is_refused(hint):
 
 
 def test_predicting_takes_the_models_variables_and_ignores_references():
-    def spectra(text, names=None):
-        return read_spectra([upload(text)], Hints(), ReadLimits(), names).samples
-
-    samples = spectra(NAMED, ["SUGAR", "pH"])
+    samples = predicting(NAMED, ["SUGAR", "pH"])
     assert (samples.variable_names, samples.x[0].tolist()) == (("SUGAR", "pH"), [20, 3.5])
     with pytest.raises(ReadError, match="needs the columns 'salt'"):
-        spectra(NAMED, ["sugar", "pH", "salt"])
-    assert spectra("id,fat,400,402\na,<0.1,1,2\nb,3,3,4\n").x.tolist() == [[1, 2], [3, 4]]
+        predicting(NAMED, ["sugar", "pH", "salt"])
+    assert predicting("id,fat,400,402\na,<0.1,1,2\nb,3,3,4\n").x.tolist() == [[1, 2], [3, 4]]

@@ -119,16 +119,14 @@ def test_ids_stay_text(name):
     assert read(table(rows)).samples.ids[:2] == (name, MEAT.ids[1])
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "#N/A", "-"])
-def test_a_reference_may_be_missing_but_a_point_may_not(gap):
+@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "#N/A", "-", "#DIV/0!", "#WERT!"])
+def test_a_reference_may_be_missing(gap):
     rows = meat_rows()
     rows[1][2] = gap
     assert np.argwhere(np.isnan(read(table(rows)).samples.y)).tolist() == [[0, 1]]
-    rows[3][10] = gap
-    assert "line 4: column '862'" in refusal("missing_value", table(rows))
 
 
-@pytest.mark.parametrize("cell", ["abc", "1_0", "inf", "1e999", "1.2.3", "#DIV/0!", "<0.1"])
+@pytest.mark.parametrize("cell", ["abc", "1_0", "inf", "1e999", "1.2.3", "#7", "<0.1"])
 @pytest.mark.parametrize("column", [2, 4, 50, 103])
 def test_a_cell_that_is_no_number_is_refused_with_its_line(cell, column):
     for line in (2, 13):

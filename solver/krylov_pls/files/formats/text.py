@@ -11,14 +11,17 @@ from krylov_pls.files.tables.spectra import read_table
 from krylov_pls.files.tables.splitting import text_table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_PADDING = re.compile(r'\0{4,}|(?<=[ -~])\0+(?=[\s,;"])|(?<=\n)\0+(?=[ -~])|\0+$')
 _MARKUP = re.compile(r"""\s*(%PDF|<\?xml|<!doctype|<html|\{\\rtf|\{\s*"|\[\s*[\[{])""", re.I)
 
 
 def matches(source: Source) -> bool:
     head = head_text(source)
-    # Fixed-width exports pad their text with NULs.
-    controls = len(_CONTROL.findall(re.sub(r"(?<=[ -~])\0+(?=[\s,;\"])", "", head)))
-    return controls <= len(head) // 100 and not _MARKUP.match(head)
+    # Exports pad a field, a line or the whole file with NULs.
+    text = _PADDING.sub("", head)
+    is_padded_text = "\n" in text or "\r" in text or 2 * len(text) >= len(head)
+    is_plain = len(_CONTROL.findall(text)) <= len(text) // 100
+    return is_padded_text and is_plain and not _MARKUP.match(head)
 
 
 def read(source: Source) -> Iterator[Batch]:

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import BinaryIO
@@ -22,6 +23,7 @@ from krylov_pls.data.errors import listing
 from krylov_pls.files.batch import Batch
 from krylov_pls.files.contract import ReadError
 from krylov_pls.files.formats import archive, workbook_child
+from krylov_pls.files.formats.workbook_percent import Cells, percent_cells
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.layout import find_layout
 from krylov_pls.files.tables.spectra import read_table
@@ -30,6 +32,7 @@ from krylov_pls.files.tables.table import Row, Table
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _STREAM = re.compile(rb"[Bb]\0[Oo]\0[Oo]\0[Kk]\0\0\0|E\0n\0c\0r\0y\0p\0t\0e\0d\0")
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_STORED_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?(e-[0-9]{1,2})?")
 _TIME_LIMIT = 300
 
 
@@ -63,8 +66,8 @@ def chosen_sheet(
         _convert(source, Path(folder, "workbook"), cells)
         starts, visible = _index(cells)
 
-        def table(name: str) -> Table:
-            return Table.of(replace(source, sheet=name), _rows(cells, starts[name]), None)
+        def table(name: str, percent: Cells) -> Table:
+            return Table.of(replace(source, sheet=name), _rows(cells, starts[name], percent), None)
 
         if wanted is not None:
             names = [name for name in starts if name.strip().casefold() == wanted.casefold()]
@@ -75,7 +78,7 @@ def chosen_sheet(
                     f"{listing(starts) or 'none'}.",
                 )
         elif len(names := visible or list(starts)) > 1:
-            scores = {name: score(table(name)) for name in names}
+            scores = {name: score(table(name, {})) for name in names}
             best = max(scores.values())
             names = [name for name in names if scores[name] == best]
             if len(names) > 1:
@@ -87,7 +90,7 @@ def chosen_sheet(
             source.warn("sheet_chosen", f"the sheet {listing(names)} was read, and not {others}.")
         if not names:
             raise source.error("empty_file", "the workbook is empty.")
-        yield table(names[0])
+        yield table(names[0], percent_cells(source, names[0]))
 
 
 def _convert(source: Source, copy: Path, cells: BinaryIO) -> None:
@@ -127,7 +130,15 @@ def _index(cells: BinaryIO) -> tuple[dict[str, int], list[str]]:
     return starts, visible
 
 
-def _rows(cells: BinaryIO, start: int) -> Iterator[Row]:
+def _rows(cells: BinaryIO, start: int, percent: Cells) -> Iterator[Row]:
     cells.seek(start)
     while (line := cells.readline()).startswith(b"["):
-        yield Row.of(*orjson.loads(line))
+        number, texts = orjson.loads(line)
+        for run in percent.get(number, ()):
+            texts[run.start : run.stop] = map(_as_percent, texts[run.start : run.stop])
+        yield Row.of(number, texts)
+
+
+def _as_percent(cell: str) -> str:
+    """As the sheet shows it and its CSV holds it, but with all of its digits."""
+    return f"{Decimal(cell).scaleb(2):f}%" if _STORED_NUMBER.fullmatch(cell) else cell

@@ -11,6 +11,8 @@ TOO_LARGE = 3  # the exit status
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     return str(cell)
@@ -46,9 +48,10 @@ def main(path: str, max_bytes: int) -> int:
         print(
             json.dumps({"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible})
         )
+        margin = [""] * (sheet.start or (0, 0))[1]  # calamine leaves out empty first columns
         for number, row in enumerate(sheet.iter_rows(), 1):
-            cells = list(map(_text, row))
-            room -= sum(map(len, cells))  # one shared string can fill every cell
+            cells = [*margin, *map(_text, row)]
+            room -= len(margin) + sum(map(len, cells))  # one shared string can fill every cell
             if room < 0:
                 return TOO_LARGE
             if any(cells):

@@ -15,7 +15,7 @@ TEXT_CELL = 8  # the numbers that would fit in a string's memory
 
 
 def column_names(table: Table, header: Row, start: int) -> list[str]:
-    """R leaves out the heading of its row names, and NumPy starts a header with "#"."""
+    """The headings. R leaves out that of its row names, and NumPy starts a header with "#"."""
     names = list(header.cells)
     names[0] = names[0].removeprefix("# ")
     body = table.head[start : start + 20]
@@ -25,7 +25,11 @@ def column_names(table: Table, header: Row, start: int) -> list[str]:
     one_more = all(row.width == header.width + 1 for row in body) and any(
         len(row.cells) == len(names) + 1 for row in body
     )
-    return ["", *names] if row_names and one_more and names[0] and not names_id(names[0]) else names
+    if row_names and one_more and names[0] and not names_id(names[0]):
+        return ["", *names]
+    # The last columns may have values and no heading. One long row alone is a fault.
+    lengths = sorted(len(row.cells) for row in body) or [0]
+    return names + [""] * (min(lengths[len(lengths) // 2], header.width) - len(names))
 
 
 def ragged(source: Source, row: Row, expected: int) -> ReadError:

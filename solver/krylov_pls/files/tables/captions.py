@@ -7,7 +7,7 @@ from krylov_pls.data.errors import listing
 from krylov_pls.files import units
 from krylov_pls.files.tables.body import ragged
 from krylov_pls.files.tables.fields import Field
-from krylov_pls.files.tables.headings import names_id
+from krylov_pls.files.tables.headings import column_name, names_id
 from krylov_pls.files.tables.numbers import is_number
 from krylov_pls.files.tables.table import Row, Table
 
@@ -40,6 +40,9 @@ class Captions:
     def describe(self, column: int) -> str:
         name = self.rows[0].cell(column) if self.rows else ""
         return listing([name]) if name else str(column + 1)
+
+    def name(self, column: int) -> str:
+        return column_name(self.rows[0].cell(column) if self.rows else "", column)
 
     def signal_unit(self, column: int) -> str | None:
         return units.signal_unit(self.words(column))

@@ -19,6 +19,7 @@ _MARKS = (
 )
 _MAX_LINE = 16 << 20
 _INVISIBLE = re.compile("[\0\x1a\ufeff\u200b]")
+_LOST_BLOCK = re.compile(r"[\d.]\0++[\d.]")
 _WESTERN = "krylov_pls_western"
 
 
@@ -51,17 +52,29 @@ def text_lines(source: Source) -> Iterator[str]:
     ):
         encoding, errors = "utf-8-sig", _WESTERN
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
-    rest = ""
+    rest, count = "", 0
     for chunk in _chunks(source):
-        *lines, rest = (rest + decoder.decode(chunk, final=not chunk)).split("\n")
+        text = rest + decoder.decode(chunk, final=not chunk)
+        if "\0" in text:
+            text = _without_padding(source, text, count)
+        *lines, rest = text.split("\n")
+        count += len(lines)
         for line in lines:
             yield line + "\n"
         if len(rest) > _MAX_LINE:
             raise source.error(
                 "too_many_variables", f"a line is longer than {_MAX_LINE:,} characters."
             )
-    if rest:
+    if rest := rest.rstrip("\0"):
         yield rest
+
+
+def _without_padding(source: Source, text: str, lines_before: int) -> str:
+    """Instruments pad their text with NULs, but within a number they mark a block that was lost."""
+    if lost := _LOST_BLOCK.search(text):
+        line = lines_before + text.count("\n", 0, lost.start()) + 1
+        raise source.damaged("a number is interrupted by NUL bytes", line)
+    return text.replace("\0", "") + "\0" * text.endswith("\0")
 
 
 def doubt_encoding(source: Source, names: Iterable[str]) -> None:

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -30,6 +31,18 @@ _ID = re.compile(
     rf"|id|ids|identifier|(lab|lims){_NUMBERED}"
 )
 _WEAK_ID = re.compile(rf"{_NUMBERED}|index|row|obs|n[°º]|unnamed0|")
+_DATE = re.compile(r"(.* )?(date|datum|fecha|timestamp|datetime)( .*)?")
+_KIND = re.compile(
+    r"(.* )?(class|classe|klasse|label|type|typ|tipo|kind|category|variety|cultivar|sorte|species"
+    r"|genotype|breed|origin|region|country|site|location|farm|brand|product|material|grade"
+    r"|treatment|batch|lot|season|year|month|day|operator|analyst|user|instrument|device"
+    r"|set|subset|dataset|split|partition|status|comments?|remarks?|notes?)( name)?"
+)
+_PROCESS = re.compile(
+    r"\b(temp\w*|t[cit]?|press\w*|p[it]|flow\w*|f[it]|feed|level|speed|sensor|zone|tray|stage"
+    r"|valve|xmeas|xmv|lag|time|hour|day|week|month|year|age|dose)\b"
+)
+_LAST_NUMBER = re.compile(r"(.*?)(\d+(?:[.,]\d+)*)(\D*(?:(?<=cm[-−._])1\D*)?)")
 _UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]{1,20})[)\]]")
 
 
@@ -52,10 +65,53 @@ def names_row_number(heading: str) -> bool:
     return bool(_WEAK_ID.fullmatch(re.sub(r"[\s_.:-]", "", fold(heading))))
 
 
+def words_of(heading: str) -> str:
+    """A heading's words with a space between them, however it joins them."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading[:200])
+    return " ".join(re.sub(r"[_.:=()\[\]#'\"]|(?<!cm)-", " ", fold(spaced)).split())
+
+
+def names_scan(heading: str) -> bool:
+    return words_of(heading).startswith(("scan", "spectrum"))
+
+
+def names_date(heading: str) -> bool:
+    return bool(_DATE.fullmatch(words_of(heading)))
+
+
+def names_kind(heading: str) -> bool:
+    """Whether it speaks of something that many samples have in common."""
+    return bool(_KIND.fullmatch(words_of(heading)))
+
+
+def names_process(heading: str) -> bool:
+    """Whether it speaks of a plant's or an experiment's variable, which no spectrum is made of."""
+    return bool(_PROCESS.search(words_of(heading)))
+
+
+def column_name(heading: str, column: int) -> str:
+    return heading or f"column {column + 1}"
+
+
+def split_number(heading: str) -> tuple[str, str] | None:
+    """The words and the last number of a heading such as "wr_raw_740.0"."""
+    if is_number(heading):
+        return None if heading.endswith("%") else ("", heading)
+    match = _LAST_NUMBER.fullmatch(heading) if len(heading) < 80 else None
+    if not match or not is_number(match[2]):
+        return None
+    return _wording(match[1], match[3]), match[2]
+
+
+@lru_cache(256)
+def _wording(before: str, after: str) -> str:
+    return words_of(f"{before} {re.sub(r'(?<=cm)[._]1', '-1', after)}")
+
+
 def hinted_names(context: Context) -> set[str]:
     hints = context.hints
     named = (*hints.target_names, hints.id_column, hints.label_column, hints.group_column)
-    return {fold(name) for name in named if name}
+    return {fold(name) for name in (*named, hints.split_column) if name}
 
 
 def is_hinted(heading: str, hinted: set[str]) -> bool:
@@ -65,7 +121,7 @@ def is_hinted(heading: str, hinted: set[str]) -> bool:
 def bare_position(cell: str) -> str:
     """The number in "1100" or "1100 nm", or "" if the cell is neither."""
     if is_number(cell):
-        return cell
+        return "" if cell.endswith("%") else cell
     match = _POSITION.fullmatch(fold(cell)) if len(cell) < 40 else None
     marked = match and (match["unit"] or match["prefix"] in _SURE_PREFIXES)
     return match["number"] if match and marked and is_number(match["number"]) else ""
@@ -79,7 +135,7 @@ class Positions:
     numbers: list[str]
     words: str  # what stands around the numbers, which may name their unit
 
-    @property
+    @cached_property
     def values(self) -> Vector:
         return np.array([rough(number) for number in self.numbers])
 
@@ -95,7 +151,7 @@ def find_positions(cells: Sequence[str], hinted: set[str]) -> Positions:
     """Headings such as 1100, 1100 nm and X1100. X1, X2, X3 and a few like A280 are only names."""
     found: dict[int, tuple[str, str, str]] = {}
     for column, cell in enumerate(cells):
-        if is_hinted(cell, hinted):
+        if is_hinted(cell, hinted) or cell.endswith("%"):
             continue
         if is_number(cell):
             found[column] = ("", cell, "")
@@ -125,7 +181,7 @@ def _worded_positions(cells: Sequence[str], hinted: set[str]) -> Positions | Non
         if match and not is_hinted(cell, hinted):
             by_wording.setdefault(f"{match[1]} {match[3]}", {})[column] = match[2]
     for words, numbers in by_wording.items():
-        if len(numbers) >= max(_MANY, len(cells) / 2):
+        if len(numbers) >= max(_MANY, len(cells) / 2) and not names_process(words):
             positions = Positions(list(numbers), list(numbers.values()), words)
             values = positions.values
             # Numbered names, such as V4, V5, V6, start lower than an axis in nm or cm-1 does.

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.arrays import Indices, Matrix, Vector
 from krylov_pls.data.errors import listing
 from krylov_pls.files.batch import Batch
 from krylov_pls.files.source import Source
-from krylov_pls.files.tables import body, headings
+from krylov_pls.files.tables import body, roles
 from krylov_pls.files.tables.captions import Captions, find_captions
 from krylov_pls.files.tables.channels import pair_columns
 from krylov_pls.files.tables.decoding import clean
-from krylov_pls.files.tables.fields import find_findings, is_summary, named
+from krylov_pls.files.tables.fields import is_summary, named
+from krylov_pls.files.tables.findings import find_findings
+from krylov_pls.files.tables.gaps import Places, mend_gaps
 from krylov_pls.files.tables.numbers import find_notation, is_fault, is_number, is_text
 from krylov_pls.files.tables.orientation import InColumns
+from krylov_pls.files.tables.positions import restore_thousands
 from krylov_pls.files.tables.preamble import read_preamble
 from krylov_pls.files.tables.table import Row, Table
 from krylov_pls.files.tables.values import Values
@@ -30,36 +33,54 @@ _MOST_TARGETS = 1_000
 class _Points:
     matrix: Matrix  # points x the columns read, with NaN for a gap
     places: dict[int, int]  # from a column of the table to one of the matrix
-    values: Values
+    lines: list[int]
+    captions: Captions
     source: Source
 
-    def take(self, x_column: int | None, y_columns: list[int]) -> tuple[Matrix, Matrix | None]:
+    def take(self, x_column: int | None, y_columns: list[int]) -> tuple[Matrix, Vector | None]:
         """Spectra and their axis. Where the axis has ended, so have they."""
         ys = [self.places[column] for column in y_columns]
         together = ys == list(range(ys[0], ys[-1] + 1))
         y = self.matrix[:, ys[0] : ys[-1] + 1] if together else self.matrix[:, ys]
-        x = None if x_column is None else self.matrix[:, self.places[x_column]]
-        kept = np.ones(len(y), bool) if x is None else ~np.isnan(x)
-        gaps = np.isnan(y)
-        if (faults := np.flatnonzero(kept & gaps.any(axis=1))).size:
-            raise self.values.missing(faults[0], y_columns[gaps[faults[0]].argmax()])
-        inside = np.flatnonzero(kept)
-        if x_column is not None and inside.size and not kept[inside[0] : inside[-1]].all():
-            raise self.values.missing(inside[0] + kept[inside[0] :].argmin(), x_column)
-        if kept.all():
-            return y.T, x
-        if (lost := np.flatnonzero(~kept & ~gaps.all(axis=1))).size:
+        rows, axis = np.arange(len(y)), None
+        if x_column is not None:
+            rows = self._with_positions(x_column, y)
+            axis = self.matrix[rows, self.places[x_column]]
+            axis = restore_thousands(self.source, axis, self.captions.words(x_column))
+        x = y.T if len(rows) == len(y) else y[rows].T
+        places = Places(
+            self.source,
+            lambda point: f"point {point + 1}" if axis is None else f"{axis[point]:g}",
+            lambda at, point: (
+                f"column {self.captions.describe(y_columns[at])}",
+                self.lines[rows[point]],
+            ),
+        )
+        kept = mend_gaps(x, axis, places)
+        return (x, axis) if kept is None or axis is None else (x[:, kept], axis[kept])
+
+    def _with_positions(self, x_column: int, y: Matrix) -> Indices:
+        has_position = ~np.isnan(self.matrix[:, self.places[x_column]])
+        rows = np.flatnonzero(has_position)
+        if (holes := np.flatnonzero(np.diff(rows) > 1)).size:
+            raise self.source.error(
+                "missing_value",
+                f"column {self.captions.describe(x_column)} has no position. Fill the cell, or "
+                "remove its row.",
+                self.lines[rows[holes[0]] + 1],
+            )
+        if (lost := np.flatnonzero(~has_position & ~np.isnan(y).all(axis=1))).size:
             self.source.warn(
                 "rows_skipped",
                 f"{lost.size} rows have values but no position, and were not read.",
-                self.values.lines[lost[0]],
+                self.lines[lost[0]],
             )
-        return y[kept].T, None if x is None else x[kept]
+        return rows
 
 
 def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
     source, first = table.source, layout.axis_column
-    sample = [row for row in table.head[layout.start :] if _is_point(row, first)]
+    sample = [row for row in table.head[layout.start :] if _is_point(row, layout)]
     if not sample:
         raise source.error("no_spectra", "there are no spectra under its header.")
     common = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
@@ -71,7 +92,7 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
 
     columns = sorted({at for x, ys in series.items() for at in (x, *ys) if at is not None})
     notation = find_notation(source, [row.cells for row in sample], table.delimiter)
-    values = Values(notation, columns, captions.describe, gaps=True)
+    values = Values(notation, columns, captions.describe)
     footer: list[Row] = []
     for row in _points(table, layout, width, footer, ragged_ends=len(series) > 1):
         values.add(row)
@@ -83,7 +104,9 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         if row not in below:
             body.skip(source, row)
     captions = Captions(captions.rows + below, first)
-    points = _Points(values.matrix(), {at: k for k, at in enumerate(columns)}, values, source)
+    points = _Points(
+        values.matrix(), {at: k for k, at in enumerate(columns)}, values.lines, captions, source
+    )
     preamble = read_preamble(table.head[: layout.start])
     if preamble.n_points and len(values.lines) < preamble.n_points:
         raise source.damaged(
@@ -100,6 +123,11 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         fields = captions.fields(group) if has_fields else []
         could_name = [names, *fields] if names else fields
         id_field = named(source, could_name, source.context.hints.id_column) or names
+        if names and names.heading and names in roles.hinted(source, [names]):
+            id_field = roles.find_id(source, fields)
+        if names and id_field is not names:
+            fields = could_name
+        _report(source, captions, x_column, group)
         words = "" if x_column is None else captions.words(x_column)
         own_ids = not single or (captions.names_samples and unit is None)
         yield Batch(
@@ -112,6 +140,12 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
             title=names.cells[0] if names and single else "",
             findings=find_findings(source, fields, id_field, notation),
         )
+
+
+def _report(source: Source, captions: Captions, x_column: int | None, group: list[int]) -> None:
+    if x_column is not None:
+        source.report("axis", {x_column: captions.name(x_column)})
+    source.report("spectrum", {column: captions.name(column) for column in group})
 
 
 def _in_one_unit(
@@ -128,6 +162,8 @@ def _in_one_unit(
             "signal_unit_mismatch",
             f"its columns hold {listing(stated)}. Choose one of these with signal_unit.",
         )
+    others = {at: captions.name(at) for at in units if units[at] != wanted}
+    source.report("unused", others, "signal_unit chooses other columns")
     chosen = {x: [column for column in ys if units[column] == wanted] for x, ys in series.items()}
     return {x: ys for x, ys in chosen.items() if ys}
 
@@ -138,12 +174,12 @@ def _names_target(row: Row) -> bool:
     return is_text(name) and not is_fault(name) and not is_summary(name)
 
 
-def _is_point(row: Row, axis_column: int | None) -> bool:
+def _is_point(row: Row, layout: InColumns) -> bool:
     """Whether the row's first cell is a number, which no footer's is."""
     cell = next((cell for cell in row.cells if cell.strip()), "").strip()
-    if axis_column is None and not is_number(cell):
+    if layout.axis_column is None and not is_number(cell):
         return sum(is_number(clean(cell)) for cell in row.cells) > len(row.cells) / 2
-    return is_number(cell) or bool(headings.bare_position(clean(cell)))
+    return is_number(cell) or bool(layout.position(clean(cell)))
 
 
 def _points(
@@ -157,7 +193,7 @@ def _points(
     footer, count, later = None, 0, 0
     for row in table.rows(layout.start):
         plain = is_number(row.cell(first or 0).strip())
-        if not plain and not _is_point(row, first):
+        if not plain and not _is_point(row, layout):
             footer = footer or row
             row = row._replace(cells=list(map(clean, row.cells)))
             is_full = row.width >= width >= len(row.cells) and not body.is_note(row)
@@ -165,7 +201,7 @@ def _points(
                 below.append(row)
             continue
         if footer is not None:
-            if any(is_text(clean(cell)) for cell in row.cells):
+            if any(is_text(clean(cell)) for cell in row.cells[bool(layout.wording) :]):
                 continue
             later += len(row.cells) > 1
             if len(row.cells) < width and later <= count:
@@ -179,7 +215,7 @@ def _points(
         if len(row.cells) > width or (row.width < width and not ragged_ends):
             raise body.ragged(source, row, width)
         if not plain and first is not None and (cell := row.cell(first)):
-            row.cells[first] = headings.bare_position(clean(cell)) or cell
+            row.cells[first] = layout.position(clean(cell)) or cell
         count += 1
         if count > source.context.limits.max_variables:
             source.check_variables(count)

@@ -1,9 +1,13 @@
-"""Where a table's numbers start, and whether its spectra run along rows or down columns."""
+"""Where a table's numbers start, and whether its spectra lie in rows, in columns, or long."""
+
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from krylov_pls.files import units
-from krylov_pls.files.tables import headings, shapes
+from krylov_pls.files.tables import blocks, headings, shapes
+from krylov_pls.files.tables.long_layout import Long, find_long
 from krylov_pls.files.tables.numbers import (
     is_fault,
     is_missing,
@@ -21,8 +25,10 @@ from krylov_pls.files.tables.orientation import (
 )
 from krylov_pls.files.tables.table import Row, Table
 
+_LEAST_CHANNELS = 10
 
-def find_layout(table: Table) -> InRows | InColumns:
+
+def find_layout(table: Table) -> InRows | InColumns | Long:
     head, context = table.head, table.source.context
     counts = [sum(map(is_number, row.cells)) for row in head]
     if not any(counts):
@@ -35,9 +41,13 @@ def find_layout(table: Table) -> InRows | InColumns:
         for at, row in enumerate(head[: first + 1]):
             if 2 * len(wanted.intersection(map(headings.fold, row.cells))) > len(wanted):
                 return InRows(at + 1, row, has_axis=False)
+    if context.hints.layout in (None, "long") and (long := find_long(table)):
+        return long
     rows = _as_rows(head, counts, first, hinted)
     if context.hints.layout == "rows":
         return rows
+    if sideways := _channels_down(table, first, rows, hinted):
+        return sideways
     down = _axis_column(head, counts, first)
     if context.hints.layout == "columns":
         if down is None:
@@ -146,6 +156,35 @@ def _with_names_above(head: list[Row], at: int) -> Row:
         if is_text(name) and column < len(cells) and not cells[column]:
             cells[column] = name
     return row._replace(cells=cells)
+
+
+def _channels_down(table: Table, first: int, rows: InRows, hinted: set[str]) -> InColumns | None:
+    """Worded channels, such as V1 or abs_1100, down the first column of a table on its side."""
+    parts = [headings.split_number(row.cell(0)) or ("", "") for row in table.head[first:]]
+    wording, count = Counter(words for words, _ in parts).most_common(1)[0]
+    if not wording or count < _LEAST_CHANNELS:
+        return None
+    points = [first + at for at, (words, _) in enumerate(parts) if words == wording]
+    numbers = np.array([rough(parts[at - first][1]) for at in points])
+    is_plain = headings.bare_position(table.head[points[0]].cell(0))
+    if not shapes.is_regular(numbers) or (is_plain and numbers.min() >= shapes.LEAST_POSITION):
+        return None
+    layout = InColumns(points[0], 0, wording=wording)
+    if table.source.context.hints.layout == "columns":
+        return layout
+    # Samples are numbered too, so the words and the values must both say that these are not.
+    names = (
+        rows.header.cells if rows.header and rows.header.line < table.head[points[0]].line else []
+    )
+    across = headings.find_positions(names, hinted).values
+    if (across >= shapes.LEAST_POSITION).sum() > 2 or not blocks.names_channel(wording):
+        return None
+    if any(headings.is_hinted(name, hinted) for name in names[1:]):
+        return None
+    body = [table.head[at] for at in points[:100]]
+    block = rough_block(body, list(range(1, min(len(body[0].cells), 101))))
+    is_down = shapes.runs_smoothly(block.T) and shapes.smooth_direction(block) != "rows"
+    return replace(layout, doubtful=True) if is_down else None
 
 
 def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn | None:

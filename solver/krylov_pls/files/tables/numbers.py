@@ -11,17 +11,22 @@ from krylov_pls.files.source import Source
 from krylov_pls.files.tables.decoding import clean
 
 _SIGN = r"[-+−－]?"
-_SIMPLE = re.compile(rf"{_SIGN}(?:\d++(?:[.,．]\d*+)?|[.,]\d++)(?:[eE]{_SIGN}\d++|D[-+]\d\d)?")
+_SIMPLE = re.compile(
+    rf"{_SIGN}(?:\d++(?:[.,．]\d*+)?|[.,]\d++)(?:[eE]{_SIGN}\d++|D[-+]\d\d|[ \xa0\u202f]?%)?"
+)
 _GROUPED = re.compile(
     rf"{_SIGN}[1-9]\d{{0,2}}([.,'’ \xa0\u202f])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,]\d++)?"
 )
 _EITHER = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}([.,])\d{{3}}")
-_TO_PYTHON = str.maketrans(",．−－D", "..--e")
+_TO_PYTHON = str.maketrans(",．−－D", "..--e", "%")
 _MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "n.a", "nan", "#n/a", "#nv", "<na>", "null", "none", "missing"}
+    {"", "na", "n/a", "n.a.", "n.a", "nan", "<na>", "null", "none", "missing"}
     | {"nd", "n.d.", "n/d", "-", "--", "---", "–", "—", ".", "?"}
+    | {"-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#qnan", "-1.#ind"}
 )
-_FAULT = re.compile(r"#[A-Z/0]+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
+# A workbook's reader gives an empty cell for an error, so its spelling in a CSV is missing too.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,15}[!?]|#(n/?[adbv]|н/д)|err:\d{3}", re.IGNORECASE)
+_INFINITE = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 
 
 def is_number(cell: str) -> bool:
@@ -29,12 +34,17 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING
+    return cell.casefold() in _MISSING or is_error(cell)
+
+
+def is_error(cell: str) -> bool:
+    """Whether it is a spreadsheet's mark of a failed formula, such as #DIV/0!."""
+    return cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
 
 
 def is_fault(cell: str) -> bool:
     """Whether it is what a failed calculation leaves in place of a number."""
-    return bool(_FAULT.fullmatch(cell))
+    return is_error(cell) or bool(_INFINITE.fullmatch(cell))
 
 
 def is_text(cell: str) -> bool:

@@ -35,6 +35,12 @@ class InColumns:
     start: int
     axis_column: int | None
     doubtful: bool = False
+    wording: str | None = None  # around each position, as in absorbance_1
+
+    def position(self, cell: str) -> str:
+        """The number in a cell of the axis, or "" if it holds none."""
+        parts = headings.split_number(cell) if self.wording else None
+        return parts[1] if parts and parts[0] == self.wording else headings.bare_position(cell)
 
     @property
     def has_axis(self) -> bool:

@@ -42,7 +42,9 @@ def read_records(table: Table, is_sample: Callable[[str], bool]) -> tuple[list[F
     if not rows:
         raise source.error("no_references", "there are no rows under its header.")
     lines = [row.line for row in rows]
-    fields = [Field(name, [row.cell(at) for row in rows], lines) for at, name in enumerate(names)]
+    fields = [
+        Field(name, [row.cell(at) for row in rows], lines, at) for at, name in enumerate(names)
+    ]
     return fields, find_notation(source, [row.cells for row in rows], table.delimiter)
 
 

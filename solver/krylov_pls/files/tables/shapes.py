@@ -51,6 +51,13 @@ def stands_apart(values: Vector, others: Matrix) -> bool:
     return not any(map(is_ordered, others))
 
 
+def runs_smoothly(block: Matrix) -> bool:
+    """Whether each row is a curve: it bends little from point to point, for its size."""
+    rows = [values for row in block if len(values := row[np.isfinite(row)]) > 3]
+    smooth = [np.median(np.abs(np.diff(row, 2))) < 0.5 * row.std() for row in rows]
+    return bool(smooth) and sum(smooth) >= 0.8 * len(smooth)
+
+
 def smooth_direction(block: Matrix) -> str | None:
     """The layout, "rows" or "columns", if spectra plainly run that way.
 

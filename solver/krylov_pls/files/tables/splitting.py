@@ -3,13 +3,14 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.decoding import text_lines
 from krylov_pls.files.tables.numbers import is_number
-from krylov_pls.files.tables.table import Row, Table
+from krylov_pls.files.tables.table import CHUNK_ROWS, Chunk, Row, Table
 
 SPACES = " "
 _DELIMITERS = "\t;|,"  # the least likely to occur within a cell first
@@ -17,6 +18,9 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n?', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]*[)\]])?)')
 _STRADDLES = re.compile(r",\d+ +[-+]?\d+(,|\s*$)")  # "400,5 0,25" is two numbers, not three
 _LINES_IN_A_CELL = 20
+_LONGEST_CHUNK = 1 << 22  # characters; longer lines are counted one by one, against the limits
+
+_Line = tuple[int, str]  # its number and its text
 
 
 def text_table(source: Source) -> Table:
@@ -32,10 +36,12 @@ def text_table(source: Source) -> Table:
     else:
         filled = [text[:2_000] for _, text in first if text.strip(" \t;,|\n")]
         delimiter = _delimiter(filled[:: max(1, len(filled) // 60)])
-    table = Table.of(source, _rows(source, chain(first, lines), delimiter), delimiter)
+    ahead = deque(first)
+    rows = _rows(source, ahead, lines, delimiter)
+    table = Table.of(source, rows, delimiter)
     if not table.head:
         raise source.error("empty_file", "the file is blank. Export it again.")
-    return table
+    return replace(table, rest_in_chunks=lambda: _chunks(rows, ahead, lines, delimiter))
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -78,12 +84,14 @@ def _split(text: str, delimiter: str) -> list[str]:
     return text.split(delimiter)
 
 
-def _rows(source: Source, lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    ahead: deque[tuple[int, str]] = deque()
+def _rows(
+    source: Source, ahead: deque[_Line], lines: Iterator[_Line], delimiter: str
+) -> Iterator[Row]:
+    """The rows of the lines `ahead`, and then of the others."""
     while numbered := (ahead.popleft() if ahead else next(lines, None)):
         line, text = numbered
         if '"' in text and text.count('"') % 2 and delimiter not in (SPACES, '"'):
-            ahead.extend(islice(lines, _LINES_IN_A_CELL - len(ahead)))
+            ahead.extend(islice(lines, max(0, _LINES_IN_A_CELL - len(ahead))))
             cells = _spanning(text, ahead, delimiter)
         else:
             cells = _split(text, delimiter)
@@ -92,9 +100,42 @@ def _rows(source: Source, lines: Iterator[tuple[int, str]], delimiter: str) -> I
         yield Row.of(line, cells)
 
 
-def _spanning(text: str, ahead: deque[tuple[int, str]], delimiter: str) -> list[str]:
+def _chunks(
+    rows: Iterator[Row], ahead: deque[_Line], lines: Iterator[_Line], delimiter: str
+) -> Iterator[Chunk]:
+    """What `rows` would give. Only a chunk with unusual quotes is left to it, as it is slow."""
+    while some := [*ahead, *islice(lines, CHUNK_ROWS)]:
+        ahead.clear()
+        numbers, texts = zip(*some, strict=True)
+        if (cells := _split_all(texts, delimiter)) is not None:
+            yield Chunk(numbers, cells)
+            continue
+        ahead.extend(some)
+        slowly = []
+        while ahead and ahead[0][0] <= numbers[-1]:
+            slowly.append(next(rows))
+        yield Chunk.of(slowly)
+
+
+def _split_all(texts: Sequence[str], delimiter: str) -> list[list[str]] | None:
+    whole = "".join(texts)
+    if len(whole) > _LONGEST_CHUNK:
+        return None
+    if delimiter == SPACES:
+        is_plain = not any(mark in whole for mark in '"([#')
+        return list(map(str.split, texts)) if is_plain else [_split(t, SPACES) for t in texts]
+    if '"' not in whole:
+        return [text.split(delimiter) for text in texts]
+    try:
+        cells = list(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except (csv.Error, ValueError, TypeError):
+        return None
+    return cells if len(cells) == len(texts) else None
+
+
+def _spanning(text: str, ahead: deque[_Line], delimiter: str) -> list[str]:
     """A row with a line break in a quoted cell. A quote that never closes is only a character."""
-    texts = chain([text], (following for _, following in ahead))
+    texts = chain([text], (following for _, following in islice(ahead, _LINES_IN_A_CELL)))
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         cells = next(reader)

@@ -1,8 +1,9 @@
 """A table of text cells: a head to study, and a rest that is read only once."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import NamedTuple
 
 from krylov_pls.files.source import Source
@@ -12,6 +13,8 @@ _HEAD_ROWS = 1_000
 _HEAD_CELLS = 50_000
 _LEAST_ROWS = 30  # of wide tables, so that the head reaches below a row for each target
 _MOST_CELLS = 2_000_000
+_MOST_CELLS_AHEAD = 600_000
+CHUNK_ROWS = 4_000
 
 
 class Row(NamedTuple):
@@ -33,6 +36,18 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell.strip()]
 
 
+class Chunk(NamedTuple):
+    """Many rows at once, whose cells are neither trimmed nor counted. Some may be blank."""
+
+    lines: Sequence[int]
+    rows: list[list[str]]
+
+    @staticmethod
+    def of(rows: Sequence[Row]) -> "Chunk":
+        padded = [row.cells + [""] * (row.width - len(row.cells)) for row in rows]
+        return Chunk([row.line for row in rows], padded)
+
+
 @dataclass(frozen=True)
 class Table:
     """Blank rows are left out. Cells of the head are trimmed, and those of the rest are not."""
@@ -41,6 +56,8 @@ class Table:
     head: list[Row]
     rest: Iterator[Row]
     delimiter: str | None  # None in a workbook
+    rest_in_chunks: Callable[[], Iterator[Chunk]] | None = None  # a faster way to the same rows
+    _ahead: deque[Row] = field(default_factory=deque)  # taken from the rest, and not yet read
 
     @staticmethod
     def of(source: Source, rows: Iterable[Row], delimiter: str | None) -> "Table":
@@ -55,4 +72,28 @@ class Table:
         return Table(source, head, rest, delimiter)
 
     def rows(self, start: int) -> Iterator[Row]:
-        return chain(self.head[start:], self.rest)
+        return chain(self.head[start:], self._drain(), self.rest)
+
+    def chunks(self, start: int) -> Iterator[Chunk]:
+        rows = chain(self.head[start:], self._drain(), () if self.rest_in_chunks else self.rest)
+        while some := list(islice(rows, CHUNK_ROWS)):
+            yield Chunk.of(some)
+        if self.rest_in_chunks:
+            yield from self.rest_in_chunks()
+
+    def look_past(self, known: dict[int, set[str]]) -> list[Row]:
+        """Some rows from where one of these columns first holds another cell, trimmed."""
+        n_cells = 0
+        for row in self.rest if known else ():
+            self._ahead.append(row)
+            if any(clean(row.cell(at)) not in cells for at, cells in known.items()):
+                more = list(islice(self.rest, _HEAD_ROWS))
+                self._ahead.extend(more)
+                return [each._replace(cells=list(map(clean, each.cells))) for each in (row, *more)]
+            if (n_cells := n_cells + row.width) > _MOST_CELLS_AHEAD:
+                break
+        return []
+
+    def _drain(self) -> Iterator[Row]:
+        while self._ahead:
+            yield self._ahead.popleft()

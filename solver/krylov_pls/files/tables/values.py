@@ -8,28 +8,22 @@ import numpy as np
 import orjson
 
 from krylov_pls.data.arrays import Matrix, Vector
-from krylov_pls.files.tables.numbers import Notation
+from krylov_pls.files.tables.numbers import Notation, is_missing
 from krylov_pls.files.tables.table import Row
 
 _BLOCK_CELLS = 1 << 15
 
 
 class Values:
-    """Collects some columns of each row. A missing value is an error unless `gaps` is set."""
+    """Collects some columns of each row, with NaN for a missing value."""
 
     def __init__(
-        self,
-        notation: Notation,
-        columns: Sequence[int],
-        describe: Callable[[int], str],
-        *,
-        gaps: bool = False,
+        self, notation: Notation, columns: Sequence[int], describe: Callable[[int], str]
     ) -> None:
         self.lines: list[int] = []
         self._notation = notation
         self._columns = columns
         self._describe = describe
-        self._gaps = gaps
         self._end = max(columns) + 1
         together = list(columns) == list(range(columns[0], self._end))
         self._slice = slice(columns[0], self._end) if together else None
@@ -49,44 +43,44 @@ class Values:
         self._flush()
         return np.frombuffer(self._values).reshape(-1, len(self._columns))
 
-    def missing(self, row: int, column: int) -> Exception:
-        return self._notation.source.error(
-            "missing_value",
-            f"column {self._describe(column)} has no value. A spectrum cannot have gaps: "
-            "fill the cell, or remove its row or column.",
-            self.lines[row],
-        )
-
     def _flush(self) -> None:
-        self._notation.source.reserve(len(self._cells))
-        block = self._quickly()
-        self._values.frombytes((self._carefully() if block is None else block).tobytes())
-        self._cells = []
-
-    def _quickly(self) -> Vector | None:
-        """The block, if Python's float reads each cell just as the notation would."""
-        text, decimal = "\0".join(self._cells), self._notation.decimal
-        if "_" in text or ("." in text and "." not in decimal):
-            return None
-        if "," in text and "," not in decimal:
-            return None
-        try:
-            block = _floats(text.replace(",", "."))
-        except ValueError:
-            return None
-        return block if len(block) == len(self._cells) and np.isfinite(block).all() else None
-
-    def _carefully(self) -> Vector:
         width = len(self._columns)
         first = len(self.lines) - len(self._cells) // width
-        names = [self._describe(column) for column in self._columns]
-        block = np.empty(len(self._cells))
-        for at, cell in enumerate(self._cells):
-            row, column = divmod(at, width)
-            block[at] = value = self._notation.value(cell, self.lines[first + row], names[column])
-            if value != value and not self._gaps:
-                raise self.missing(first + row, self._columns[column])
-        return block
+
+        def where(at: int) -> tuple[int, str]:
+            return self.lines[first + at // width], self._describe(self._columns[at % width])
+
+        self._values.frombytes(to_numbers(self._notation, self._cells, where).tobytes())
+        self._cells = []
+
+
+def to_numbers(
+    notation: Notation, cells: Sequence[str], where: Callable[[int], tuple[int, str]]
+) -> Vector:
+    """The cells' numbers. `where` gives a cell's line and column, for a refusal."""
+    notation.source.reserve(len(cells))
+    block = _quickly(notation, cells)
+    if block is None:
+        # A cell that ends in a digit is no mark of a missing value, which spares most a look.
+        marked = [c if c[-1:].isdigit() or not is_missing(c.strip()) else "nan" for c in cells]
+        block = _quickly(notation, [cell.removesuffix("%") for cell in marked])
+    if block is None:
+        block = np.array([notation.value(cell, *where(at)) for at, cell in enumerate(cells)])
+    return block
+
+
+def _quickly(notation: Notation, cells: Sequence[str]) -> Vector | None:
+    """The block, if Python's float reads each cell just as the notation would."""
+    text, decimal = "\0".join(cells), notation.decimal
+    if "_" in text or ("." in text and "." not in decimal):
+        return None
+    if "," in text and "," not in decimal:
+        return None
+    try:
+        block = _floats(text.replace(",", "."))
+    except ValueError:
+        return None
+    return block if len(block) == len(cells) and not np.isinf(block).any() else None
 
 
 def _floats(text: str) -> Vector:

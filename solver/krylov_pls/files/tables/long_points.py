@@ -1,0 +1,124 @@
+"""The rows of a long table as numbers, read a few thousand at a time.
+
+A point takes its value's eight bytes and two small codes, so that millions of rows fit in memory.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from krylov_pls.data.arrays import Vector
+from krylov_pls.data.errors import listing
+from krylov_pls.files.tables import body, headings
+from krylov_pls.files.tables.decoding import clean
+from krylov_pls.files.tables.fields import is_summary
+from krylov_pls.files.tables.long_layout import Long
+from krylov_pls.files.tables.numbers import Notation
+from krylov_pls.files.tables.table import Chunk, Row, Table
+from krylov_pls.files.tables.values import to_numbers
+
+_Key = TypeVar("_Key", bound=Hashable)
+
+
+class _Codes(dict[_Key, int], Generic[_Key]):
+    """Numbers its keys as they come."""
+
+    def __missing__(self, key: _Key) -> int:
+        self[key] = code = len(self)
+        return code
+
+    def of(self, keys: Iterable[_Key]) -> NDArray[Any]:
+        codes = np.fromiter(map(self.__getitem__, keys), np.uint32)
+        return codes.astype(np.min_scalar_type(len(self)))
+
+
+class Piece(NamedTuple):
+    samples: NDArray[Any]  # indices of Points.samples
+    positions: NDArray[Any]  # indices of Points.positions
+    values: Vector
+
+
+@dataclass(frozen=True)
+class Points:
+    samples: list[list[str]]  # each distinct set of cells in the columns that describe a sample
+    lines: list[int]  # where each was first seen
+    positions: list[str]
+    pieces: list[Piece]
+
+
+def read_points(table: Table, layout: Long, notation: Notation) -> Points:
+    source = table.source
+    samples: _Codes[tuple[str, ...]] = _Codes()
+    positions: _Codes[str] = _Codes()
+    lines: list[int] = []
+    pieces = []
+    for chunk in table.chunks(layout.start):
+        columns = _columns(chunk, layout, positions)
+        if columns is None:
+            chunk = _without_notes(table, chunk, layout)
+            if not chunk.lines:
+                continue
+            columns = list(zip(*chunk.rows, strict=True))
+        known = len(samples), len(positions)
+        codes = samples.of(zip(*(columns[at] for at in layout.described), strict=True))
+        if len(samples) > known[0]:
+            found, firsts = np.unique(codes, return_index=True)
+            lines += [chunk.lines[at] for at in firsts[found >= known[0]]]
+        values = _values(notation, layout, columns[layout.value], chunk.lines)
+        pieces.append(Piece(codes, positions.of(columns[layout.position]), values))
+        texts = (len(samples) - known[0]) * (len(layout.described) + 2)
+        source.reserve(body.TEXT_CELL * (texts + len(positions) - known[1]))
+    if not pieces:
+        raise source.error("no_spectra", "there are no spectra under its header.")
+    cleaned = [list(map(clean, cells)) for cells in samples]
+    return Points(cleaned, lines, list(map(clean, positions)), pieces)
+
+
+def _values(notation: Notation, layout: Long, cells: Sequence[str], lines: Sequence[int]) -> Vector:
+    name = layout.names[layout.value]
+    column = listing([name]) if name else str(layout.value + 1)
+    return to_numbers(notation, cells, lambda at: (lines[at], column))
+
+
+def _columns(chunk: Chunk, layout: Long, known: dict[str, int]) -> list[tuple[str, ...]] | None:
+    """The chunk's columns, if each of its rows is plainly a point."""
+    width, lengths = len(layout.names), set(map(len, chunk.rows))
+    if len(lengths) > 1 or min(lengths) < width:
+        return None
+    columns = list(zip(*chunk.rows, strict=True))
+    if any("".join(column).strip() for column in columns[width:]):
+        return None
+    new = (cell for cell in set(columns[layout.position]) if cell not in known)
+    return columns if all(headings.split_number(clean(cell)) for cell in new) else None
+
+
+def _without_notes(table: Table, chunk: Chunk, layout: Long) -> Chunk:
+    rows = list(_points(table, map(Row.of, chunk.lines, chunk.rows), layout))
+    width = len(layout.names)
+    padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
+    return Chunk([row.line for row in rows], padded)
+
+
+def _points(table: Table, rows: Iterable[Row], layout: Long) -> Iterator[Row]:
+    source, names = table.source, layout.names
+    for row in rows:
+        position = clean(row.cell(layout.position))
+        if headings.split_number(position):
+            if not row.width >= len(names) >= len(row.cells):
+                raise body.ragged(source, row, len(names))
+            yield row
+        elif not row.filled() or body.is_repeat(row, names):
+            continue
+        elif body.is_units(row._replace(cells=row.filled())) or is_summary(clean(row.cells[0])):
+            body.skip(source, row)
+        else:
+            name = headings.column_name(names[layout.position], layout.position)
+            raise source.error(
+                "invalid_axis",
+                f"{listing([position])} under {listing([name])} is not a position. Correct the "
+                "cell. A reference value needs a column of its own.",
+                row.line,
+            )

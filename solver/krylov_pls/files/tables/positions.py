@@ -1,0 +1,53 @@
+"""The positions of an axis, on which 1.100 may mean 1100, even if a sheet has stored 1.1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from krylov_pls.data.arrays import Vector
+from krylov_pls.data.errors import listing
+from krylov_pls.files import units
+from krylov_pls.files.source import Source
+from krylov_pls.files.tables.numbers import find_notation, rough
+from krylov_pls.files.tables.table import Table
+
+_WHOLE_UNITS = {"nm": 3.5, "cm-1": 50, "raman_shift": 5}  # and the most thousands of each
+
+
+def read_positions(table: Table, numbers: Sequence[str], words: str, line: int) -> Vector:
+    """Headings are text, which a program may write with another decimal mark than the values."""
+    axis = np.array([rough(number) for number in numbers])
+    if (restored := restore_thousands(table.source, axis, words)) is not axis:
+        return restored
+    below = [["", *row.cells] for row in table.head if row.line > line][:5]
+    notation = find_notation(table.source, [[each] for each in numbers] + below, table.delimiter)
+    return np.array([notation.value(number, line, listing([number])) for number in numbers])
+
+
+def restore_thousands(source: Source, axis: Vector, words: str) -> Vector:
+    """Where 1.000 follows 980, or where no spectrum in the stated unit lies at 1.100."""
+    small = (axis >= 1) & (axis < 100)
+    whole = np.round(1000 * axis[small])
+    if not small.any() or np.abs(whole - 1000 * axis[small]).max() > 1e-6:
+        return axis
+    restored = axis.copy()
+    restored[small] = whole
+    if small.all():
+        most = _WHOLE_UNITS.get(units.axis_unit(words) or source.context.hints.axis_unit or "", 0)
+        # Whole numbers only count channels.
+        if (
+            axis.max() > most
+            or not (axis % 1).any()
+            or source.context.hints.decimal_mark == "point"
+        ):
+            return axis
+    else:
+        hundreds, steps = axis[~small], np.diff(np.sort(restored))
+        follows_on = 0 < whole.min() - hundreds.max() <= 3 * np.median(steps)
+        if not follows_on or hundreds.min() < 100 or hundreds.max() >= 1000:
+            return axis
+    source.warn(
+        "decimal_mark_assumed",
+        f"the position {axis[small][0]:.3f} was read as {whole[0]:.0f}, as were those like it.",
+    )
+    return restored
