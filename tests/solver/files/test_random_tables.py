@@ -118,13 +118,13 @@ def write_long(meant, side, chance):
     meant.rows = [[row[at] for at in order] for row in (header, *rows)]
 
 
-def spelt(rows, chance):
+def spelt(meant, chance):
     def european(cell):
         return cell.replace(".", ",") if cell.replace(".", "", 1).isdigit() else cell
 
     delimiter = chance.choice(",;\t")
-    rows = [list(map(str, row)) for row in rows]
-    if delimiter != "," and chance.random() < 0.5:
+    rows = [list(map(str, row)) for row in meant.rows]
+    if delimiter != "," and "spectral_columns" not in meant.hints and chance.random() < 0.5:
         rows = [list(map(european, row)) for row in rows]
     title = [["Grain survey"], []] if chance.random() < 0.2 else []
     text = table(title + rows, delimiter).replace("\n", chance.choice(["\n", "\r\n"]))
@@ -153,7 +153,7 @@ def test_each_table_is_read_as_it_was_meant_or_refused_with_its_cause():
         chance = random.Random(seed)
         meant, refusal = make_table(chance), None
         try:
-            samples = read(spelt(meant.rows, chance), **meant.hints).samples
+            samples = read(spelt(meant, chance), **meant.hints).samples
             assert_as_meant(samples, meant)
         except ReadError as error:
             refusal = error

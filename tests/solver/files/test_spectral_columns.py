@@ -98,6 +98,12 @@ def test_numbered_channels_may_run_down_the_first_column(wording):
     assert_meat(read(table(transposed(wide(numbered(wording))))))
 
 
+def test_ids_in_even_steps_beside_numbered_channels_are_not_an_axis():
+    rows = wide(numbered("ch{}"))
+    rows[1:] = [[110 + 10 * at, *row[1:]] for at, row in enumerate(rows[1:])]
+    assert_meat(read(table(rows)))
+
+
 def test_numbered_samples_are_not_taken_for_channels_down_the_first_column():
     rows = [["", "a", "b", "c", "y"], *([f"V{at}", *NOISE[at, :4]] for at in range(12))]
     assert read(table(rows), target_names=["y"]).samples.variable_names == tuple("abc")

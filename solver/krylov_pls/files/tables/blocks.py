@@ -164,9 +164,8 @@ def _joined(blocks: list[Block]) -> list[Block]:
     if len(blocks) < 2 or len({rank(block.words) for block in blocks}) > 1:
         return blocks
     blocks = sorted(blocks, key=lambda block: block.columns[0])
-    for one, following in pairwise(block.values for block in blocks):
-        step = np.median(np.diff(following))
-        if not 0 < (following[0] - one[-1]) / step <= 10:
+    for low, high in pairwise(sorted((np.sort(block.values) for block in blocks), key=min)):
+        if not 0 < high[0] - low[-1] <= 10 * np.median(np.diff(high)):
             return blocks
     return [union(blocks)]
 

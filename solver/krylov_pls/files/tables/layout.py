@@ -58,6 +58,8 @@ def find_layout(table: Table) -> InRows | InColumns | Long:
         if lone and first and units.names_axis(head[first - 1].cell(0)):
             raise table.source.error("no_spectra", "it has an axis, but no spectra beside it.")
         return InColumns(first, None) if lone and not hinted else rows
+    if _heads_channels(table, rows, down, hinted):
+        return rows
     layout, doubtful = decide(head, rows, down, hinted, context.hints.target_names)
     if layout is None:
         raise table.source.error(
@@ -156,6 +158,21 @@ def _with_names_above(head: list[Row], at: int) -> Row:
         if is_text(name) and column < len(cells) and not cells[column]:
             cells[column] = name
     return row._replace(cells=cells)
+
+
+def _heads_channels(table: Table, rows: InRows, down: AxisColumn, hinted: set[str]) -> bool:
+    """Whether numbered channels follow an id or targets, so that the first column is no axis."""
+    if rows.header is None or rows.has_axis or down.named:
+        return False
+    names, sample = rows.header.cells, table.head[rows.start :][:100]
+    corner = rows.header.cell(down.column)
+    found = blocks.find_blocks(names, sample, hinted, has_axis=False)
+    runs = [run for run in found if blocks.names_channel(run.words)]
+    if not runs or VAGUE_AXIS.fullmatch(headings.fold(corner)):
+        return False
+    has_others = len(rows.header.filled()) > len(runs[0].columns) + bool(corner)
+    smooth = shapes.smooth_direction(rough_block(sample, runs[0].columns[:100]))
+    return smooth == "rows" or (smooth is None and (has_others or headings.names_id(corner)))
 
 
 def _channels_down(table: Table, first: int, rows: InRows, hinted: set[str]) -> InColumns | None:
