@@ -80,6 +80,17 @@ def test_rows_past_the_head_are_split_as_those_in_it_are(dialect):
     assert "line 2502: 'oops'" in refusal("not_a_number", table([HEADER, *rows], **dialect))
 
 
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC])
+@pytest.mark.parametrize("delimiter", ", ")
+def test_a_short_row_and_a_long_one_do_not_cancel_out(quoting, delimiter):
+    axis = 400.0 + np.arange(900)
+    x = np.random.default_rng(0).random((4, 900))
+    rows = [HEADER, *points(x=x, axis=axis)]
+    assert_spectra(read(table(rows, delimiter, quoting=quoting)).samples, x=x, axis=axis)
+    rows[3001].insert(0, rows[3000].pop())
+    assert "line 3001:" in refusal("ragged_rows", table(rows, delimiter, quoting=quoting))
+
+
 def with_columns(**cells):
     """A long table with more columns, each a function of a row's number and its cells."""
     rows = [[*row, *(f(at, row) for f in cells.values())] for at, row in enumerate(points())]

@@ -54,7 +54,6 @@ def read_long(table: Table, layout: Long) -> Iterator[Batch]:
     axis = _axis(table, layout, points)
     whole = _on_one_axis(source, points, samples, of_cells, axis)
     parts = [whole] if whole else list(_one_by_one(source, points, samples, of_cells, axis))
-    points.pieces.clear()
 
     samples = [sample for part in parts for sample in part.samples]
     lines = [sample.line for sample in samples]
@@ -117,12 +116,15 @@ def _on_one_axis(
     if not _LEAST_FILLED * size <= count <= size:
         return None
     source.reserve(size - count)
-    x = np.full((len(samples), len(axis.values)), np.inf)  # which no value is
+    absent = np.ones((len(samples), len(axis.values)), bool)
     for piece in points.pieces:
-        x[of_cells[piece.samples], axis.of_cell[piece.positions]] = piece.values
-    absent = np.isinf(x)
+        absent[of_cells[piece.samples], axis.of_cell[piece.positions]] = False
     if size - np.count_nonzero(absent) < count:
         return None
+    x = np.empty(absent.shape)
+    while points.pieces:  # each is freed as the matrix fills
+        piece = points.pieces.pop()
+        x[of_cells[piece.samples], axis.of_cell[piece.positions]] = piece.values
     x[absent] = np.nan
     return _Spectra(samples, np.arange(len(axis.values)), x)
 
@@ -132,6 +134,7 @@ def _one_by_one(
 ) -> Iterator[_Spectra]:
     """Samples with axes of their own, or with several scans that no column tells apart."""
     codes, positions, values = map(np.concatenate, zip(*points.pieces, strict=True))
+    points.pieces.clear()
     owners = of_cells[codes]
     order = np.argsort(owners, kind="stable")
     scans: list[tuple[Sample, Indices, Vector]] = []

@@ -56,12 +56,11 @@ def read_points(table: Table, layout: Long, notation: Notation) -> Points:
     lines: list[int] = []
     pieces = []
     for chunk in table.chunks(layout.start):
-        columns = _columns(chunk, layout, positions)
-        if columns is None:
+        if not _is_plain(chunk, layout, positions):
             chunk = _without_notes(table, chunk, layout)
             if not chunk.lines:
                 continue
-            columns = list(zip(*chunk.rows, strict=True))
+        columns = chunk.columns
         known = len(samples), len(positions)
         codes = samples.of(zip(*(columns[at] for at in layout.described), strict=True))
         if len(samples) > known[0]:
@@ -83,23 +82,19 @@ def _values(notation: Notation, layout: Long, cells: Sequence[str], lines: Seque
     return to_numbers(notation, cells, lambda at: (lines[at], column))
 
 
-def _columns(chunk: Chunk, layout: Long, known: dict[str, int]) -> list[tuple[str, ...]] | None:
-    """The chunk's columns, if each of its rows is plainly a point."""
-    width, lengths = len(layout.names), set(map(len, chunk.rows))
-    if len(lengths) > 1 or min(lengths) < width:
-        return None
-    columns = list(zip(*chunk.rows, strict=True))
-    if any("".join(column).strip() for column in columns[width:]):
-        return None
-    new = (cell for cell in set(columns[layout.position]) if cell not in known)
-    return columns if all(headings.split_number(clean(cell)) for cell in new) else None
+def _is_plain(chunk: Chunk, layout: Long, known: dict[str, int]) -> bool:
+    """Whether each of its rows is a point."""
+    width = len(layout.names)
+    if len(chunk.columns) < width or any("".join(each).strip() for each in chunk.columns[width:]):
+        return False
+    new = (cell for cell in set(chunk.columns[layout.position]) if cell not in known)
+    return all(headings.split_number(clean(cell)) for cell in new)
 
 
 def _without_notes(table: Table, chunk: Chunk, layout: Long) -> Chunk:
-    rows = list(_points(table, map(Row.of, chunk.lines, chunk.rows), layout))
-    width = len(layout.names)
-    padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    return Chunk([row.line for row in rows], padded)
+    rows = list(_points(table, chunk.rows(), layout))
+    columns = [[row.cell(at) for row in rows] for at in range(len(layout.names))]
+    return Chunk([row.line for row in rows], columns)
 
 
 def _points(table: Table, rows: Iterable[Row], layout: Long) -> Iterator[Row]:

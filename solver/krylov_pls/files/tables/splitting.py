@@ -3,9 +3,9 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.decoding import text_lines
@@ -23,10 +23,26 @@ _LONGEST_CHUNK = 1 << 22  # characters; longer lines are counted one by one, aga
 _Line = tuple[int, str]  # its number and its text
 
 
+class _Lines:
+    """A file's lines. Those that were looked at and not used wait `ahead`."""
+
+    def __init__(self, source: Source) -> None:
+        self._texts, self._numbers = text_lines(source), count(1)
+        self.ahead: deque[_Line] = deque()
+        self.unseen = zip(self._numbers, self._texts, strict=False)
+
+    def take(self, most: int) -> tuple[list[int], list[str]]:
+        numbers, texts = [number for number, _ in self.ahead], [text for _, text in self.ahead]
+        self.ahead.clear()
+        texts += islice(self._texts, most)
+        numbers += islice(self._numbers, len(texts) - len(numbers))
+        return numbers, texts
+
+
 def text_table(source: Source) -> Table:
-    lines = enumerate(text_lines(source), 1)
+    lines = _Lines(source)
     first, size = [], 0
-    for numbered in islice(lines, 1_000):
+    for numbered in islice(lines.unseen, 1_000):
         first.append(numbered)
         size += len(numbered[1])
         if size > 1 << 20 and len(first) > 3:
@@ -36,12 +52,12 @@ def text_table(source: Source) -> Table:
     else:
         filled = [text[:2_000] for _, text in first if text.strip(" \t;,|\n")]
         delimiter = _delimiter(filled[:: max(1, len(filled) // 60)])
-    ahead = deque(first)
-    rows = _rows(source, ahead, lines, delimiter)
+    lines.ahead.extend(first)
+    rows = _rows(source, lines.ahead, lines.unseen, delimiter)
     table = Table.of(source, rows, delimiter)
     if not table.head:
         raise source.error("empty_file", "the file is blank. Export it again.")
-    return replace(table, rest_in_chunks=lambda: _chunks(rows, ahead, lines, delimiter))
+    return replace(table, rest_in_chunks=lambda: _chunks(rows, lines, delimiter))
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -100,37 +116,41 @@ def _rows(
         yield Row.of(line, cells)
 
 
-def _chunks(
-    rows: Iterator[Row], ahead: deque[_Line], lines: Iterator[_Line], delimiter: str
-) -> Iterator[Chunk]:
-    """What `rows` would give. Only a chunk with unusual quotes is left to it, as it is slow."""
-    while some := [*ahead, *islice(lines, CHUNK_ROWS)]:
-        ahead.clear()
-        numbers, texts = zip(*some, strict=True)
-        if (cells := _split_all(texts, delimiter)) is not None:
-            yield Chunk(numbers, cells)
+def _chunks(rows: Iterator[Row], lines: _Lines, delimiter: str) -> Iterator[Chunk]:
+    """What `rows` would give. It is slow, and so is left only the lines that are not plain."""
+    while True:
+        numbers, texts = lines.take(CHUNK_ROWS)
+        if not texts:
+            return
+        if columns := _plain_columns(texts, delimiter):
+            yield Chunk(numbers, columns)
             continue
-        ahead.extend(some)
+        lines.ahead.extend(zip(numbers, texts, strict=True))
         slowly = []
-        while ahead and ahead[0][0] <= numbers[-1]:
+        while lines.ahead and lines.ahead[0][0] <= numbers[-1]:
             slowly.append(next(rows))
-        yield Chunk.of(slowly)
+        yield from Chunk.all_of(row for row in slowly if row.cells)
 
 
-def _split_all(texts: Sequence[str], delimiter: str) -> list[list[str]] | None:
+def _plain_columns(texts: list[str], delimiter: str) -> list[list[str]] | None:
+    """The columns of lines that have one number of cells, and no delimiter within a cell."""
     whole = "".join(texts)
-    if len(whole) > _LONGEST_CHUNK:
+    if len(whole) > _LONGEST_CHUNK or (delimiter == SPACES and re.search(r"[(\[#]", whole)):
         return None
-    if delimiter == SPACES:
-        is_plain = not any(mark in whole for mark in '"([#')
-        return list(map(str.split, texts)) if is_plain else [_split(t, SPACES) for t in texts]
-    if '"' not in whole:
-        return [text.split(delimiter) for text in texts]
-    try:
-        cells = list(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
-    except (csv.Error, ValueError, TypeError):
+    if '"' in whole:
+        parts = whole.split('"')
+        quoted = "".join(parts[1::2])
+        opening = whole.startswith('"') + whole.count('\n"') + whole.count(f'{delimiter}"')
+        if len(parts) != 2 * opening + 1 or delimiter in quoted or "\n" in quoted:
+            return None
+        whole = "".join(parts)
+    # The text has no NULs, so one can stand for the end of a line.
+    whole = whole.removesuffix("\n").replace("\n", f"{delimiter}\0{delimiter}")
+    cells = [*whole.split(None if delimiter == SPACES else delimiter), "\0"]
+    step = cells.index("\0") + 1
+    if len(cells) != step * len(texts) or cells[step - 1 :: step].count("\0") != len(texts):
         return None
-    return cells if len(cells) == len(texts) else None
+    return [cells[at::step] for at in range(step - 1)]
 
 
 def _spanning(text: str, ahead: deque[_Line], delimiter: str) -> list[str]:

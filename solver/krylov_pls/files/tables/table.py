@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from typing import NamedTuple
 
 from krylov_pls.files.source import Source
@@ -37,15 +37,20 @@ class Row(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """Many rows at once, whose cells are neither trimmed nor counted. Some may be blank."""
+    """Many rows of one width, by column. Their cells are not trimmed, and some may be blank."""
 
     lines: Sequence[int]
-    rows: list[list[str]]
+    columns: Sequence[Sequence[str]]
 
     @staticmethod
-    def of(rows: Sequence[Row]) -> "Chunk":
-        padded = [row.cells + [""] * (row.width - len(row.cells)) for row in rows]
-        return Chunk([row.line for row in rows], padded)
+    def all_of(rows: Iterable[Row]) -> Iterator["Chunk"]:
+        for width, alike in groupby(rows, lambda row: row.width):
+            while some := list(islice(alike, CHUNK_ROWS)):
+                padded = (row.cells + [""] * (width - len(row.cells)) for row in some)
+                yield Chunk([row.line for row in some], list(zip(*padded, strict=True)))
+
+    def rows(self) -> Iterator[Row]:
+        return map(Row.of, self.lines, map(list, zip(*self.columns, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -75,11 +80,8 @@ class Table:
         return chain(self.head[start:], self._drain(), self.rest)
 
     def chunks(self, start: int) -> Iterator[Chunk]:
-        rows = chain(self.head[start:], self._drain(), () if self.rest_in_chunks else self.rest)
-        while some := list(islice(rows, CHUNK_ROWS)):
-            yield Chunk.of(some)
-        if self.rest_in_chunks:
-            yield from self.rest_in_chunks()
+        yield from Chunk.all_of(chain(self.head[start:], self._drain()))
+        yield from self.rest_in_chunks() if self.rest_in_chunks else Chunk.all_of(self.rest)
 
     def look_past(self, known: dict[int, set[str]]) -> list[Row]:
         """Some rows from where one of these columns first holds another cell, trimmed."""
