@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from krylov_pls.data.errors import listing
 from krylov_pls.files.source import Source
@@ -45,6 +46,10 @@ def head_text(source: Source) -> str:
 
 def text_lines(source: Source) -> Iterator[str]:
     """Lines that end in "\\n", but for the last. Stray bytes in UTF-8 are read as Windows-1252."""
+    return chain.from_iterable(_blocks_of_lines(source))
+
+
+def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
     encoding = _unicode_form(source) or _code_page(source) or "utf-8"
     errors = "replace"
     if encoding in ("utf-8", "utf-8-sig") or (
@@ -57,16 +62,16 @@ def text_lines(source: Source) -> Iterator[str]:
         text = rest + decoder.decode(chunk, final=not chunk)
         if "\0" in text:
             text = _without_padding(source, text, count)
-        *lines, rest = text.split("\n")
+        end = text.rfind("\n") + 1
+        lines, rest = io.StringIO(text[:end], newline="\n").readlines(), text[end:]
         count += len(lines)
-        for line in lines:
-            yield line + "\n"
+        yield lines
         if len(rest) > _MAX_LINE:
             raise source.error(
                 "too_many_variables", f"a line is longer than {_MAX_LINE:,} characters."
             )
     if rest := rest.rstrip("\0"):
-        yield rest
+        yield [rest]
 
 
 def _without_padding(source: Source, text: str, lines_before: int) -> str:

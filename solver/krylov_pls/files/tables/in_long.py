@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
@@ -49,11 +50,12 @@ def read_long(table: Table, layout: Long) -> Iterator[Batch]:
     # The positions have a notation of their own, and would pass for thousands among the values.
     cells = [row[: layout.position] + row[layout.position + 1 :] for row in head]
     notation = find_notation(source, cells, table.delimiter)
-    points = read_points(table, layout, notation)
-    samples, of_cells = find_samples(source, layout, points)
-    axis = _axis(table, layout, points)
-    whole = _on_one_axis(source, points, samples, of_cells, axis)
-    parts = [whole] if whole else list(_one_by_one(source, points, samples, of_cells, axis))
+    with SpooledTemporaryFile(1 << 20) as file:
+        points = read_points(table, layout, notation, file)
+        samples, of_cells = find_samples(source, layout, points)
+        axis = _axis(table, layout, points)
+        whole = _on_one_axis(source, points, samples, of_cells, axis)
+        parts = [whole] if whole else list(_one_by_one(source, points, samples, of_cells, axis))
 
     samples = [sample for part in parts for sample in part.samples]
     lines = [sample.line for sample in samples]
@@ -112,20 +114,17 @@ def _on_one_axis(
     source: Source, points: Points, samples: list[Sample], of_cells: Indices, axis: _Axis
 ) -> _Spectra | None:
     """The usual table, in which each sample has each position once."""
-    count, size = sum(len(piece.values) for piece in points.pieces), len(samples) * len(axis.values)
-    if not _LEAST_FILLED * size <= count <= size:
+    size = len(samples) * len(axis.values)
+    if not _LEAST_FILLED * size <= points.count <= size:
         return None
-    source.reserve(size - count)
-    absent = np.ones((len(samples), len(axis.values)), bool)
-    for piece in points.pieces:
-        absent[of_cells[piece.samples], axis.of_cell[piece.positions]] = False
-    if size - np.count_nonzero(absent) < count:
+    source.reserve(size - points.count)
+    x = np.full((len(samples), len(axis.values)), np.nan)
+    given = np.zeros(x.shape, bool)
+    for piece in points.pieces():
+        places = of_cells[piece["sample"]], axis.of_cell[piece["position"]]
+        x[places], given[places] = piece["value"], True
+    if np.count_nonzero(given) < points.count:
         return None
-    x = np.empty(absent.shape)
-    while points.pieces:  # each is freed as the matrix fills
-        piece = points.pieces.pop()
-        x[of_cells[piece.samples], axis.of_cell[piece.positions]] = piece.values
-    x[absent] = np.nan
     return _Spectra(samples, np.arange(len(axis.values)), x)
 
 
@@ -133,9 +132,8 @@ def _one_by_one(
     source: Source, points: Points, samples: list[Sample], of_cells: Indices, axis: _Axis
 ) -> Iterator[_Spectra]:
     """Samples with axes of their own, or with several scans that no column tells apart."""
-    codes, positions, values = map(np.concatenate, zip(*points.pieces, strict=True))
-    points.pieces.clear()
-    owners = of_cells[codes]
+    every = np.concatenate(list(points.pieces()))
+    owners, positions, values = of_cells[every["sample"]], every["position"], every["value"]
     order = np.argsort(owners, kind="stable")
     scans: list[tuple[Sample, Indices, Vector]] = []
     for sample, rows in zip(samples, np.split(order, np.cumsum(np.bincount(owners))), strict=False):

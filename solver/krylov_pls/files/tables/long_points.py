@@ -1,11 +1,12 @@
 """The rows of a long table as numbers, read a few thousand at a time.
 
-A point takes its value's eight bytes and two small codes, so that millions of rows fit in memory.
+The points wait in a temporary file until the size of their matrix is known, so that millions of
+rows take little more memory than that matrix.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ from krylov_pls.files.tables.numbers import Notation
 from krylov_pls.files.tables.table import Chunk, Row, Table
 from krylov_pls.files.tables.values import to_numbers
 
+# The first two are indices of Points.samples and Points.positions.
+_POINT = np.dtype([("sample", np.uint32), ("position", np.uint32), ("value", np.float64)])
+_PIECE_BYTES = _POINT.itemsize << 16
 _Key = TypeVar("_Key", bound=Hashable)
 
 
@@ -31,14 +35,7 @@ class _Codes(dict[_Key, int], Generic[_Key]):
         return code
 
     def of(self, keys: Iterable[_Key]) -> NDArray[Any]:
-        codes = np.fromiter(map(self.__getitem__, keys), np.uint32)
-        return codes.astype(np.min_scalar_type(len(self)))
-
-
-class Piece(NamedTuple):
-    samples: NDArray[Any]  # indices of Points.samples
-    positions: NDArray[Any]  # indices of Points.positions
-    values: Vector
+        return np.fromiter(map(self.__getitem__, keys), np.uint32)
 
 
 @dataclass(frozen=True)
@@ -46,15 +43,22 @@ class Points:
     samples: list[list[str]]  # each distinct set of cells in the columns that describe a sample
     lines: list[int]  # where each was first seen
     positions: list[str]
-    pieces: list[Piece]
+    count: int
+    file: IO[bytes]
+
+    def pieces(self) -> Iterator[NDArray[Any]]:
+        """The points, with the fields sample, position and value."""
+        self.file.seek(0)
+        while data := self.file.read(_PIECE_BYTES):
+            yield np.frombuffer(data, _POINT)
 
 
-def read_points(table: Table, layout: Long, notation: Notation) -> Points:
+def read_points(table: Table, layout: Long, notation: Notation, file: IO[bytes]) -> Points:
     source = table.source
     samples: _Codes[tuple[str, ...]] = _Codes()
     positions: _Codes[str] = _Codes()
     lines: list[int] = []
-    pieces = []
+    count = 0
     for chunk in table.chunks(layout.start):
         if not _is_plain(chunk, layout, positions):
             chunk = _without_notes(table, chunk, layout)
@@ -67,13 +71,15 @@ def read_points(table: Table, layout: Long, notation: Notation) -> Points:
             found, firsts = np.unique(codes, return_index=True)
             lines += [chunk.lines[at] for at in firsts[found >= known[0]]]
         values = _values(notation, layout, columns[layout.value], chunk.lines)
-        pieces.append(Piece(codes, positions.of(columns[layout.position]), values))
+        piece = [codes, positions.of(columns[layout.position]), values]
+        file.write(np.rec.fromarrays(piece, _POINT).tobytes())
+        count += len(values)
         texts = (len(samples) - known[0]) * (len(layout.described) + 2)
         source.reserve(body.TEXT_CELL * (texts + len(positions) - known[1]))
-    if not pieces:
+    if not count:
         raise source.error("no_spectra", "there are no spectra under its header.")
     cleaned = [list(map(clean, cells)) for cells in samples]
-    return Points(cleaned, lines, list(map(clean, positions)), pieces)
+    return Points(cleaned, lines, list(map(clean, positions)), count, file)
 
 
 def _values(notation: Notation, layout: Long, cells: Sequence[str], lines: Sequence[int]) -> Vector:

@@ -63,8 +63,8 @@ def _refuse_parted(
 ) -> None:
     """Two scans of one name that together make only one spectrum differ by a mistyped cell."""
     counts = np.zeros(len(samples), int)
-    for piece in points.pieces:
-        np.add.at(counts, of_cells[piece.samples], 1)
+    for piece in points.pieces():
+        np.add.at(counts, of_cells[piece["sample"]], 1)
     longest, firsts = min(len(points.positions), 1.5 * counts.max()), dict[str, int]()
     for at, sample in enumerate(samples):
         first = firsts.setdefault(sample.name, at)
