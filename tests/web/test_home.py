@@ -119,6 +119,16 @@ def test_reading_again_with_a_hint_replaces_the_first_reading(server, client, vi
     refused(client.get(f"/v1/datasets/{first}"), 404)
 
 
+def test_the_reading_shows_the_columns_roles_and_a_split(server, visit):
+    text = "id,set,<b>day,fat,400,402\na,train,Mon,1,1,2\nb,test,Mon,2,3,5\n"
+    page = visit(server)
+    page.get_by_text("Hints for reading the files").click()
+    page.locator("[name=split_column]").fill("set")
+    read_files(page, file("oil.csv", text))
+    expect(reading(page, "Not used")).to_have_text("<b>day")
+    expect(reading(page, "Test set")).to_contain_text("1 more")
+
+
 def test_a_bar_follows_a_running_fit_until_it_is_cancelled(server, client, visit):
     page = visit(server)
     page.evaluate("window.sameLoad = true")

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import Any, cast
 
 from krylov_pls import Samples
-from krylov_pls.files import Hints, ReadLimits, Upload, read_samples
+from krylov_pls.files import Hints, Reading, ReadLimits, Upload, read_samples
 from krylov_pls_service.errors import NotFoundError, SetupError
 from krylov_pls_service.resources.aliases import work as aliases
 from krylov_pls_service.resources.datasets import work as datasets
@@ -25,7 +25,7 @@ def install(service: Service) -> None:
         aliases.get(service, ALIAS)
         return
     request = FitRequest(
-        dataset_id=datasets.create(service, _tecator(), "Tecator", (), Once()),
+        dataset_id=datasets.create(service, Reading(_tecator()), "Tecator", Once()),
         name="Tecator fat",
         target_names=["fat"],
         preprocessing=[Step(kind="snv")],

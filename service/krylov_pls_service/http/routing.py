@@ -10,16 +10,13 @@ from fastapi.params import Form
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.datastructures import MutableHeaders, QueryParams
-from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
-from krylov_pls_service.errors import InvalidError, UnsupportedMediaError
 from krylov_pls_service.http.bodies import checked, parse_body, read_body
+from krylov_pls_service.http.forms import with_form
 from krylov_pls_service.state.service import Service
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
-
-_FORM_TYPES = ("multipart/form-data", "application/x-www-form-urlencoded")
 
 
 def new_router(tag: str, prefix: str = "", *, direct: bool = False) -> APIRouter:
@@ -116,25 +113,6 @@ def _reading_json(handler: Handler, schema: Any) -> Handler:
 
 def _reading_form(handler: Handler) -> Handler:
     async def handle(request: Request) -> Response:
-        if not request.headers.get("content-type", "").lower().startswith(_FORM_TYPES):
-            raise UnsupportedMediaError(
-                "unsupported_media_type",
-                "This route takes a form. Send multipart/form-data, as `curl -F file=@NAME` does.",
-            )
-        most = service_of(request).settings.max_files
-        try:
-            # One more, for a table of references. The readers count the spectra's files exactly.
-            await request.form(max_files=most + 1)
-        except HTTPException as error:
-            if "Too many files" in error.detail:
-                raise InvalidError(
-                    "too_many_files",
-                    f"The upload has more than {most:,} files. Send fewer, "
-                    "or raise KRYLOV_PLS_MAX_FILES.",
-                    "file",
-                ) from None
-            message = f"The form cannot be read. {error.detail} Send multipart/form-data."
-            raise InvalidError("invalid_form", message, "body") from None
-        return await handler(request)
+        return await handler(await with_form(request, service_of(request).settings.max_files))
 
     return handle

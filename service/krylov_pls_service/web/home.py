@@ -10,6 +10,7 @@ from krylov_pls.training.searches import OFFERS
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.resources.aliases import work as aliases
 from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.datasets.schemas import Dataset
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging
@@ -21,6 +22,16 @@ _MODELS_A_PAGE = 20
 _MOST_ALIASES = 200
 _MOST_DATASETS = 50
 
+_ROLES = {
+    "spectrum": "Spectrum",
+    "axis": "Axis",
+    "target": "Reference values",
+    "id": "Id",
+    "group": "Group",
+    "label": "Class",
+    "split": "Training or test",
+    "unused": "Not used",
+}
 _SNV = {"kind": "snv"}
 _SLOPE = {"kind": "savitzky_golay", "derivative": 1}
 _PREPROCESSING = {
@@ -65,7 +76,8 @@ def training_form(service: Service, dataset_id: str | None) -> dict[str, Any]:
     return content | {
         "problem": "",
         "dataset": dataset,
-        "reading": {"Data set": dataset.name or dataset.id, **_reading(samples)},
+        "reading": {"Data set": dataset.name or dataset.id, **_reading(samples), **_test(dataset)},
+        "columns": _columns(dataset),
         "targets": _targets(samples),
         "preview": _preview(samples),
         "preprocessing": _PREPROCESSING,
@@ -100,6 +112,21 @@ def _reading(samples: Samples) -> dict[str, str]:
         "Groups of replicates": f"{len(groups):,}" if groups else "",
     }
     return {label: text for label, text in found.items() if text}
+
+
+def _test(dataset: Dataset) -> dict[str, str]:
+    if not dataset.n_test_samples:
+        return {}
+    return {"Test set": f"{dataset.n_test_samples:,} more, stored as {dataset.test_dataset_id}"}
+
+
+def _columns(dataset: Dataset) -> dict[str, str]:
+    """The names of the tables' columns, by their role."""
+    names: dict[str, dict[str, None]] = {label: {} for label in _ROLES.values()}
+    for column in dataset.columns or ():
+        name = f"{column.name} to {column.last_name}" if column.last_name else column.name
+        names[_ROLES[column.role]][name] = None
+    return {label: wording.first_few(list(found)) for label, found in names.items() if found}
 
 
 def _targets(samples: Samples) -> dict[str, str]:

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import File, Response
+from fastapi import File, Query, Response
 from fastapi.responses import StreamingResponse
 
 from krylov_pls.files import Reading, read_samples
@@ -23,12 +23,17 @@ def create_dataset(
     )
 
 
-@router.post("/upload", status_code=201)
+@router.post(
+    "/upload",
+    status_code=201,
+    responses={200: {"model": Dataset, "description": "A dry run: nothing was stored."}},
+)
 def upload_dataset(
     form: Annotated[uploads.DatasetForm, File()],
     service: TheService,
     once: Idempotent,
     response: Response,
+    dry_run: Annotated[bool, Query(description="Show the reading, and store nothing.")] = False,
 ) -> Dataset:
     """Store spectra and reference values from files, as instruments and spreadsheets save them."""
 
@@ -37,6 +42,9 @@ def upload_dataset(
         limits = uploads.read_limits(service.settings)
         return read_samples(form.uploads(), references, form.hints(), limits)
 
+    if dry_run:
+        response.status_code = 200
+        return work.preview(read(), form.name)
     return _create(read, form.name, service, once, response)
 
 
@@ -73,10 +81,6 @@ def _create(
     once: Idempotent,
     response: Response,
 ) -> Dataset:
-    def store() -> str:
-        reading = read()
-        return work.create(service, reading.samples, name, reading.warnings, once)
-
-    dataset_id = once.run(service.database, store)
+    dataset_id = once.run(service.database, lambda: work.create(service, read(), name, once))
     response.headers["Location"] = f"{router.prefix}/{dataset_id}"
     return get_dataset(dataset_id, service)

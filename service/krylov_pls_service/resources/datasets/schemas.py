@@ -148,8 +148,20 @@ class StoredData(Reply):
     groups: list[str] | None = None
 
 
+class ColumnRole(Reply):
+    """What became of a column of an uploaded table, or of a run of neighbouring columns."""
+
+    file: str = Field(description="Of files that were read alike, only the first is listed.")
+    sheet: str | None = None
+    name: str = Field(description="Its heading, or `column 3` for the third if it has none.")
+    last_name: str | None = Field(None, description="That of the last column of a run.")
+    count: int
+    role: str = Field(description="spectrum, axis, target, id, group, label, split or unused.")
+    reason: str | None = Field(None, description="Why it is unused.")
+
+
 class Dataset(Reply):
-    id: str
+    id: str = Field(description="Empty in a dry run.")
     name: str | None = None
     n_samples: int
     n_variables: int
@@ -159,6 +171,9 @@ class Dataset(Reply):
     sha256: str = Field(description="Of the content: the same for the same data.")
     created_at: datetime
     warnings: list[Notice]
+    columns: list[ColumnRole] | None = Field(None, description="Of the tables it was read from.")
+    test_dataset_id: str | None = Field(None, description="The test rows of a split_column.")
+    n_test_samples: int | None = None
 
 
 class DatasetPage(Page):

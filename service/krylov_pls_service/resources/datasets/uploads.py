@@ -18,7 +18,13 @@ class SpectraForm(BaseModel):
 
     file: list[UploadFile] = Field(description="One or many, in any format that is read.")
     id_column: Text | None = None
-    layout: Literal["rows", "columns"] | None = Field(None, description="How the spectra lie.")
+    layout: Literal["rows", "columns", "long"] | None = Field(
+        None, description="How the spectra lie. long has a row for each sample and position."
+    )
+    spectral_columns: Text | None = Field(
+        None, description="Comma-separated names, ranges such as 1100:2500 or prefixes such as V*."
+    )
+    ignore_columns: Text | None = Field(None, description="Written as spectral_columns is.")
     decimal_mark: Literal["point", "comma"] | None = None
     encoding: Text | None = Field(None, description="Of text that is not Unicode, as cp1251.")
     sheet: Text | None = Field(None, description="The workbook sheet that holds the spectra.")
@@ -40,9 +46,8 @@ class SpectraForm(BaseModel):
 
     def hints(self) -> Hints:
         given = {field.name: getattr(self, field.name, None) for field in fields(Hints)}
-        names = (given.pop("target_names") or "").split(",")
         stated = {name: value for name, value in given.items() if value is not None}
-        return Hints(target_names=[name.strip() for name in names if name.strip()], **stated)
+        return Hints(**stated)  # the readers split a list at its commas
 
 
 class DatasetForm(SpectraForm):
@@ -55,6 +60,12 @@ class DatasetForm(SpectraForm):
     target_names: str | None = Field(None, description="Comma-separated.")
     label_column: Text | None = None
     group_column: Text | None = None
+    split_column: Text | None = Field(
+        None, description="It says train or test. The test rows become a data set of their own."
+    )
+    test_values: Text | None = Field(
+        None, description="Comma-separated: the cells of split_column that mark test rows."
+    )
     name: Text | None = None
 
 

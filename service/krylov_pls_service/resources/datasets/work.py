@@ -1,11 +1,14 @@
 """Storing, reading and deleting data sets."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from typing import Any
 
 import sqlalchemy as sa
 
-from krylov_pls import KrylovPLSError, Notice, Samples
+from krylov_pls import KrylovPLSError, Samples
+from krylov_pls.files import Reading
 from krylov_pls_service.errors import ConflictError, InvalidError
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage
@@ -21,33 +24,60 @@ from krylov_pls_service.storage.tables import datasets, models
 
 @contextmanager
 def staged(
-    service: Service, samples: Samples, name: str | None, warnings: Sequence[Notice] = ()
+    service: Service, samples: Samples, name: str | None, about: Mapping[str, Any] | None = None
 ) -> Iterator[tuple[str, Artifact, Callable[[sa.Connection], None]]]:
-    """Write the file. Yields its id and artifact, and what adds its row to a transaction."""
+    """Write the file. Yields its id and artifact, and what adds its row to a transaction.
+
+    `about` holds more fields of the Dataset.
+    """
     dataset_id, record = new_id("d"), stored.to_record(samples)
-    shown = ("n_samples", "n_variables", "target_names", "axis_unit", "signal_unit")
-    description = {field: getattr(samples, field) for field in shown}
-    description |= {"name": name, "sha256": stored.content_sha256(record), "warnings": warnings}
+    description = _description(samples, record, name, about or {})
     with service.store.staged(dataset_id, record) as artifact:
 
         def insert(connection: sa.Connection) -> None:
             service.store.confirm(artifact)
-            row = {"id": dataset_id, "description": plain(description), **artifact.columns}
+            row = {"id": dataset_id, "description": description, **artifact.columns}
             connection.execute(datasets.insert(), row)
 
         yield dataset_id, artifact, insert
 
 
-def create(
-    service: Service, samples: Samples, name: str | None, warnings: Sequence[Notice], once: Once
-) -> str:
-    with (
-        staged(service, samples, name, warnings) as (dataset_id, _, insert),
-        service.database.write() as connection,
-    ):
-        once.claim(connection, dataset_id)
-        insert(connection)
+def _description(
+    samples: Samples, record: dict[str, Any], name: str | None, about: Mapping[str, Any]
+) -> Any:
+    shown = ("n_samples", "n_variables", "target_names", "axis_unit", "signal_unit")
+    description = {field: getattr(samples, field) for field in shown}
+    description |= {"name": name, "sha256": stored.content_sha256(record), "warnings": ()}
+    return plain({**description, **about})
+
+
+def _about(reading: Reading) -> dict[str, Any]:
+    return {"warnings": reading.warnings, "columns": reading.columns or None}
+
+
+def create(service: Service, reading: Reading, name: str | None, once: Once) -> str:
+    """Store the samples, and any test samples as a second data set: both or neither."""
+    about, inserts = _about(reading), []
+    with ExitStack() as stack:
+        if test := reading.test_samples:
+            staging = staged(service, test, name and f"{name} (test)", about)
+            test_id, _, insert_test = stack.enter_context(staging)
+            inserts.append(insert_test)
+            about = about | {"test_dataset_id": test_id, "n_test_samples": test.n_samples}
+        dataset_id, _, insert = stack.enter_context(staged(service, reading.samples, name, about))
+        with service.database.write() as connection:
+            once.claim(connection, dataset_id)
+            for add_row in (*inserts, insert):
+                add_row(connection)
     return dataset_id
+
+
+def preview(reading: Reading, name: str | None) -> Dataset:
+    """What `create` would make, without ids."""
+    samples, test = reading.samples, reading.test_samples
+    about = _about(reading) | {"n_test_samples": test.n_samples if test else None}
+    description = _description(samples, stored.to_record(samples), name, about)
+    return Dataset(id="", created_at=datetime.now(UTC), **description)
 
 
 def find(service: Service, dataset_id: str) -> Row:

@@ -7,7 +7,7 @@ const hints = document.getElementById("hints");
 const bar = document.getElementById("sending");
 const state = document.getElementById("upload-state");
 const problem = document.getElementById("upload-problem");
-let draft; // the data set that these same files last gave, until a model is trained on it
+let drafts = []; // the data sets that these same files last gave, until a model is trained on them
 
 async function read() {
   show(problem, "");
@@ -25,8 +25,8 @@ async function read() {
     document.getElementById("read").focus({ preventScroll: true });
     document.getElementById("read").scrollIntoView();
     // A better reading replaces the earlier one. The service keeps any that a model uses.
-    if (draft) call("DELETE", `/v1/datasets/${draft}`).catch(() => {});
-    draft = dataset.id;
+    for (const draft of drafts) call("DELETE", `/v1/datasets/${draft}`).catch(() => {});
+    drafts = [dataset.id, dataset.test_dataset_id].filter(Boolean);
   } catch (error) {
     show(problem, error.message);
     pointAt([...hints.querySelectorAll("[name]")].filter((hint) => isAskedFor(hint, error)));
@@ -64,5 +64,5 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   submitting(form, read);
 });
-form.elements.file.addEventListener("change", () => (draft = undefined));
-document.addEventListener("datasetused", () => (draft = undefined));
+form.elements.file.addEventListener("change", () => (drafts = []));
+document.addEventListener("datasetused", () => (drafts = []));

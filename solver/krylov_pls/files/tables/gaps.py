@@ -40,7 +40,8 @@ def mend_gaps(x: Matrix, axis: Vector | None, places: Places) -> Mask | None:
     if not x.size or not np.isnan(x.min()):
         return None
     if axis is None:
-        raise places.refusal(*np.argwhere(np.isnan(x))[0], "it is not part of a curve")
+        row, point = np.argwhere(np.isnan(x))[0]
+        raise places.refusal(row, point, "it is not part of a curve")
     order = np.argsort(axis, kind="stable")
     gaps = np.isnan(x)[:, order]
     if (empty := np.flatnonzero(gaps.all(axis=1))).size:
@@ -58,7 +59,7 @@ def mend_gaps(x: Matrix, axis: Vector | None, places: Places) -> Mask | None:
     gaps[:, ~kept] = False
     if (rows := np.flatnonzero(gaps.any(axis=1))).size:
         usual = float(np.median(np.diff(axis[order])))
-        for row in rows:
+        for row in rows.tolist():
             _fill(x, row, axis, order, gaps[row], usual, places)
         name, line = places.cell(rows[0], order[gaps[rows[0]].argmax()])
         places.source.warn(

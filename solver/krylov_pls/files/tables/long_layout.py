@@ -237,7 +237,8 @@ def _parts(
     described = [field for field in (key, *hinted, *steady) if field is not value]
     places = sorted({fields.index(field) for field in described})
     names = [field.heading for field in fields]
-    return Long(start, names, *map(fields.index, (key, axis, value)), places, doubtful)
+    at = fields.index
+    return Long(start, names, at(key), at(axis), at(value), places, doubtful)
 
 
 def _value_column(

@@ -6,6 +6,7 @@ rows take little more memory than that matrix.
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
@@ -93,7 +94,7 @@ def _is_plain(chunk: Chunk, layout: Long, known: dict[str, int]) -> bool:
     width = len(layout.names)
     if len(chunk.columns) < width or any("".join(each).strip() for each in chunk.columns[width:]):
         return False
-    new = (cell for cell in set(chunk.columns[layout.position]) if cell not in known)
+    new = set(filterfalse(known.__contains__, chunk.columns[layout.position]))
     return all(headings.split_number(clean(cell)) for cell in new)
 
 
