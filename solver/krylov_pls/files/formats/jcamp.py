@@ -155,7 +155,9 @@ def _spectrum(source: Source, table: _Table) -> tuple[Vector, Vector]:
             raise source.damaged("the table is neither (X++(Y..Y)) nor (XY..XY)", table.line)
         x, y = jcamp_table.pairs(source, lines, int(number("NPOINTS", 0)) or None)
         source.reserve(len(y))
-        return x * x_factor, y * y_factor
+        # Curves traced from print may give a point twice.
+        new = (np.diff(x, prepend=np.nan) != 0) | (np.diff(y, prepend=np.nan) != 0)
+        return x[new] * x_factor, y[new] * y_factor
     count = max(int(number("NPOINTS")), 0)
     source.check_variables(count)
     source.reserve(count)
