@@ -7,7 +7,7 @@ COPY pyproject.toml requirements.lock README.md LICENSE ./
 COPY solver solver
 COPY service service
 RUN python3 -m venv /opt/krylov-pls \
-    && /opt/krylov-pls/bin/pip install --no-cache-dir --constraint requirements.lock '.[fast,s3]'
+    && /opt/krylov-pls/bin/pip install --no-cache-dir --constraint requirements.lock '.[fast,formats,s3]'
 
 FROM ${BASE_IMAGE}
 COPY --from=build /opt/krylov-pls /opt/krylov-pls

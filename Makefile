@@ -42,11 +42,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml requirements.lock | $(BIN)/python
-	$(INSTALL) -e '.[fast]'
+	$(INSTALL) -e '.[fast,formats]'
 	touch $@
 
 .venv/test.stamp: pyproject.toml requirements.lock | $(BIN)/python
-	$(INSTALL) -e '.[fast,sklearn,dev]'
+	$(INSTALL) -e '.[fast,formats,sklearn,dev]'
 	touch $@ .venv/run.stamp
 
 .venv/ci.stamp: .venv/test.stamp

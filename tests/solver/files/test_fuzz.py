@@ -3,13 +3,14 @@
 FUZZ_ROUNDS sets how many changes each file gets.
 """
 
+import gzip
 import os
 import random
 
 import numpy as np
 import pytest
 
-from harness import making
+from harness import instruments, making, matlab_files
 from krylov_pls.files import ReadError, ReadLimits
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
@@ -32,7 +33,27 @@ FILES = {
     "opus": making.opus(making.opus_spectrum(0x100F, [1, 2, 3])),
     "npy": making.npy(np.eye(3)),
     "zip": making.zipped({"a.csv": SCAN, "b.zip": making.zipped({"c.csv": SCAN})}),
+    "gzip": gzip.compress(SCAN.encode(), mtime=0),
+    "foss": instruments.foss(np.eye(3, 4), ["a", "b", "c"], {"fat": [1, 0, 3]}, deleted=[2]),
+    "asd": instruments.asd([100, 200, 300], [400, 500, 600]),
+    "sp": instruments.perkin_elmer([1, 2, 3]),
+    "wdf": instruments.wdf(np.eye(2, 3), [300, 200, 100]),
+    "sig": instruments.sig([990, 1000, 1010, 995, 1005, 1015], range(6)),
+    "sed": instruments.sed({"Wvl": [350, 351], "Rad. (Target)": [1, 2], "Reflect. %": [3, 4]}),
+    "asp": instruments.asp([0.5, 0.25, 0.125]),
 }
+X = making.MEAT.x[:4, :12]
+PLAIN = {"X": X, "nm": making.MEAT.axis[:12], "id": matlab_files.cell("a", "b", "c", "d")}
+# Each of these costs a child process a fork, so they get a tenth of the rounds.
+DECODED_APART = {
+    "mat": matlab_files.mat(PLAIN | {"lab": {"fat": np.arange(4.0)}}),
+    "mat packed": matlab_files.mat(PLAIN, do_compression=True),
+    "mat dataset": matlab_files.mat({"d": matlab_files.dataset(X, PLAIN["nm"], list("abcd"))}),
+    "mat 4": matlab_files.mat({"X": X}, format="4"),
+    "mat 7.3": matlab_files.mat73(PLAIN),
+    "parquet": instruments.parquet({"id": list("abcd"), "850": X[:, 0], "852": X[:, 1]}),
+}
+FILES |= DECODED_APART
 PIECES = [b"\0", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\n", b'"', b",", b";", b"\t", b" "]
 PIECES += [b"1e308", b"-", b"nan", b"##", b"M", b"9" * 400, "²".encode(), b"nm", b"id", b"0"]
 HINTS = [{}] * 6 + [{"layout": "rows"}, {"layout": "columns"}, {"decimal_mark": "comma"}]
@@ -61,7 +82,7 @@ def damaged(content, chance):
 @pytest.mark.parametrize("kind", [*FILES, "references"])
 def test_damage_never_escapes_as_another_error(kind):
     messages = []
-    for seed in range(ROUNDS):
+    for seed in range(ROUNDS // 10 if kind in DECODED_APART else ROUNDS):
         chance = random.Random(f"{kind} {seed}")
         if kind == "references":
             files, lab = FILES["rows"], damaged(making.table(row[:4] for row in ROWS), chance)

@@ -6,7 +6,27 @@ from typing import Protocol
 
 from krylov_pls.files.batch import Batch
 from krylov_pls.files.contract import ReadError
-from krylov_pls.files.formats import archive, jcamp, npy, omnic, opus, spc, text, workbook
+from krylov_pls.files.formats import (
+    archive,
+    asd,
+    asp,
+    foss,
+    gzipped,
+    jcamp,
+    matlab,
+    npy,
+    omnic,
+    opus,
+    parquet,
+    perkin_elmer,
+    sed,
+    sig,
+    spc,
+    text,
+    unread,
+    wdf,
+    workbook,
+)
 from krylov_pls.files.source import Source
 
 
@@ -21,9 +41,18 @@ FORMATS: dict[str, Format] = {
     "Bruker OPUS": opus,
     "Thermo OMNIC": omnic,
     "NumPy .npy": npy,
+    "PerkinElmer .sp": perkin_elmer,
+    "Renishaw .wdf": wdf,
+    "MATLAB .mat": matlab,
+    "Parquet": parquet,
     "a workbook": workbook,
+    "ASD": asd,
+    "FOSS .nir or .cal": foss,
     "SPC": spc,
     "JCAMP-DX": jcamp,
+    "SVC .sig": sig,
+    "Spectral Evolution .sed": sed,
+    "Agilent .asp": asp,
     "a text table": text,
 }
 
@@ -32,6 +61,11 @@ def read_file(source: Source) -> Iterator[Batch]:
     """The spectra of a file, or of every file in a zip."""
     if source.size == 0:
         raise source.error("empty_file", "the file is empty. Export it again.")
+    if gzipped.matches(source):
+        with gzipped.unpacked(source) as inner:
+            yield from read_file(inner)
+        return
+    unread.refuse(source)
     if archive.matches(source) and not workbook.matches(source):
         yield from _read_archive(source)
         return

@@ -51,9 +51,13 @@ def opened(source: Source) -> Iterator[zipfile.ZipFile]:
         raise source.damaged("it cannot be unpacked") from None
 
 
-def members(source: Source) -> Iterator[Source]:
+def check_depth(source: Source) -> None:
     if len(source.archives) >= _MAX_DEPTH:
         raise source.error("unknown_format", "zips are nested too deeply. Unpack the inner ones.")
+
+
+def members(source: Source) -> Iterator[Source]:
+    check_depth(source)
     if source.archives:
         source.count_file()
     with opened(source) as archive:

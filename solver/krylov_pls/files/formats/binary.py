@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from krylov_pls.data.arrays import Vector
+from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.files.source import Source
 
 
@@ -31,6 +31,15 @@ class Binary:
         self.source.check_variables(count)
         self.source.reserve(count)
         return np.frombuffer(self.data, dtype, count, start).astype(np.float64)
+
+    def rows(self, kind: str, start: int, shape: tuple[int, int], stride: int) -> Matrix:
+        """Rows of numbers that begin `stride` bytes apart."""
+        dtype = np.dtype(self.order + kind)
+        self.require(start, max(shape[0] - 1, 0) * stride + shape[1] * dtype.itemsize)
+        self.source.check_variables(shape[1])
+        self.source.reserve(shape[0] * shape[1])
+        stored = np.ndarray(shape, dtype, self.data, start, (stride, dtype.itemsize))
+        return stored.astype(np.float64)
 
     def text(self, start: int, size: int) -> str:
         self.require(start, size)

@@ -19,18 +19,19 @@ def matches(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Batch]:
     x, layout = _array(source), source.context.hints.layout
-    if layout == "columns" or (layout is None and (x.shape[1] == 1 or _leads_with_axis(x.T))):
+    if layout == "columns" or (layout is None and (x.shape[1] == 1 or leads_with_axis(x.T))):
         x, line = x.T, "column"
     else:
         line = "row"
-    if _leads_with_axis(x):
+    if leads_with_axis(x):
         source.warn("layout_assumed", f"its first {line} was read as the axis.")
         yield Batch(source, x[1:], x[0])
     else:
         yield Batch(source, x)
 
 
-def _leads_with_axis(x: Matrix) -> bool:
+def leads_with_axis(x: Matrix) -> bool:
+    """Whether the first row is plainly the axis of the others."""
     return len(x) > 1 and x.shape[1] >= 8 and is_regular(x[0]) and stands_apart(x[0], x[1:200])
 
 
