@@ -10,7 +10,7 @@ import numpy as np
 
 from krylov_pls.data.errors import listing
 from krylov_pls.files.batch import Findings
-from krylov_pls.files.formats import text, workbook
+from krylov_pls.files.formats import gzipped, parquet, text, workbook
 from krylov_pls.files.roster import Aliases, Roster
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables import headings
@@ -77,14 +77,22 @@ def _table(source: Source, is_sample: Callable[[str], bool]) -> Iterator[Table]:
 
     if source.size == 0:
         raise source.error("empty_file", "the file is empty. Export it again.")
-    if workbook.matches(source):
+    if gzipped.matches(source):
+        with gzipped.unpacked(source) as inner, _table(inner, is_sample) as table:
+            yield table
+    elif parquet.matches(source):
+        with parquet.opened(source) as table:
+            yield table
+    elif workbook.matches(source):
         wanted = source.context.hints.references_sheet
         with workbook.chosen_sheet(source, "references_sheet", wanted, score) as table:
             yield table
     elif text.matches(source):
         yield text_table(source)
     else:
-        raise source.error("unknown_format", "references must be a text table or a workbook.")
+        raise source.error(
+            "unknown_format", "references must be a text table, a workbook or Parquet."
+        )
 
 
 def _best_key(

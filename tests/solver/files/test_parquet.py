@@ -70,6 +70,11 @@ def test_a_spectrum_may_be_a_list_in_one_cell():
     assert_is_meat(read(parquet(columns)).samples)
 
 
+def test_references_may_be_parquet():
+    lab = parquet({"sample": IDS[::-1], "fat": MEAT.y[::-1, 1]})
+    assert_array_equal(read(parquet({"sample": IDS, **SPECTRA}), lab).samples.y, MEAT.y[:, 1:2])
+
+
 def test_a_small_file_cannot_ask_for_the_memory():
     limits = ReadLimits(max_bytes=1 << 20)
     refusal("too_large", parquet({"a": np.zeros(300_000)}), limits=limits)

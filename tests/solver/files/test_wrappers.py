@@ -25,6 +25,11 @@ def test_a_gzipped_file_reads_as_the_file_inside_and_under_its_name():
     assert read(gzip.compress(perkin_elmer([1, 2]))).samples.x.tolist() == [[1, 2]]
 
 
+def test_references_may_be_gzipped():
+    lab = gzip.compress(b"sample,fat\nb,2.5\na,1.5\n")
+    assert read({"a.csv": SCAN, "b.csv": SCAN}, lab).samples.y.tolist() == [[1.5], [2.5]]
+
+
 def test_a_faulty_gzip_is_refused():
     content = gzip.compress(SCAN)
     refusal("damaged_file", content[:-4])
