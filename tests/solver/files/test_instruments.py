@@ -143,6 +143,7 @@ COUNTS = {"Wvl": [350, 351], "Norm. DN (Ref.)": [8, 8], "Norm. DN (Target)": [2,
         ),
         (COUNTS | {"-log Reflect.": [0.6, 0.3]}, [0.6, 0.3], "absorbance"),
         (COUNTS | {"Rad. (Ref.)": [9, 9], "Rad. (Target)": [1, 3]}, [1, 3], "radiance"),
+        (COUNTS | {"Irr. (Ref.)": [9, 9], "Irr. (Target)": [1, 3]}, [1, 3], "irradiance"),
         (COUNTS, [2, 4], "intensity"),
     ],
 )
@@ -150,7 +151,9 @@ def test_a_sed_file_gives_its_result_and_never_its_reference(columns, values, un
     reading = read(sed(columns))
     assert (reading.samples.x.tolist(), reading.samples.axis.tolist()) == ([values], [350, 351])
     assert reading.samples.signal_unit == unit
-    assert codes(reading) == ({"raw_counts"} if unit in ("radiance", "intensity") else set())
+    assert codes(reading) == (
+        set() if unit.endswith(("reflectance", "absorbance")) else {"raw_counts"}
+    )
 
 
 def test_the_hint_chooses_among_the_columns_of_a_sed_file():

@@ -91,9 +91,10 @@ def test_two_sets_of_spectra_need_the_hint_and_keep_their_own_values():
 
 
 def test_a_second_instrument_is_neither_joined_nor_taken_for_reference_values():
-    sets = {"bench": dataset(X, AXIS), "filters": dataset(X[:, :40], AXIS[:40]), "fat": FAT}
-    refusal("ambiguous_sheet", mat(sets))
-    assert read(mat(sets), sheet="bench").samples.target_names == ("fat",)
+    for other in (dataset(X[:, :40], AXIS[:40]), dataset(X[:, :40]), X[:, :40]):
+        sets = {"bench": dataset(X, AXIS), "online": other, "fat": FAT}
+        refusal("ambiguous_sheet", mat(sets))
+        assert read(mat(sets), sheet="bench").samples.target_names == ("fat",)
 
 
 def test_evenly_spaced_concentrations_are_no_axis():
@@ -107,6 +108,21 @@ def test_a_matrix_without_an_axis_is_turned_only_with_a_warning():
         assert_array_equal(reading.samples.x, X)
         assert codes(reading) == {"layout_assumed"}
     assert read(mat({"A": X.T}), layout="rows").samples.x.shape == X.T.shape
+
+
+def test_noisy_spectra_are_turned_by_their_axis_or_their_reference_values():
+    noise = np.random.default_rng(0).random(X.T.shape)
+    for beside in ({"k": AXIS}, {"y": FAT}):
+        assert_array_equal(read(mat({"A": noise} | beside)).samples.x, noise.T)
+
+
+def test_version_7_3_as_other_programs_write_it_has_no_classes():
+    def plain(root):
+        root["X"], root["wl"], root["ids"] = X.T, AXIS, IDS
+
+    samples = read(mat73({}, plain)).samples
+    assert_array_equal(samples.x, X)
+    assert samples.ids == tuple(IDS)
 
 
 def test_one_spectrum_may_be_two_vectors():

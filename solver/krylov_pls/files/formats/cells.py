@@ -26,7 +26,11 @@ def number_cells(values: NDArray[Any]) -> list[str]:
         return []
     text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode()
     # Whole numbers may be ids or classes, where "7.0" would be another name than "7".
-    cells = f"{text},".replace(".0,", ",").replace("null", "").split(",")[:-1]
+    if (values == np.trunc(values)).any():
+        text = f"{text},".replace(".0,", ",")[:-1]
+    if np.isfinite(values).all():
+        return text.split(",")
+    cells = text.replace("null", "").split(",")
     for at in np.flatnonzero(np.isinf(values)):
         cells[at] = str(values[at])
     return cells

@@ -72,8 +72,15 @@ def is_about_samples(variable: Variable, n_samples: int) -> bool:
     """Whether it has a few values for each sample, in a row or else in a column."""
     shape = variable.values.shape
     if variable.is_dataset:
-        return shape[0] == n_samples and (shape[1] <= _MOST_TARGETS or variable.axis is None)
+        names = variable.column_names or ()
+        is_assay = variable.axis is None and 2 * sum(map(_is_word, names)) > shape[1]
+        return shape[0] == n_samples and (shape[1] <= _MOST_TARGETS or is_assay)
     return n_samples in shape and variable.values.size <= n_samples * _MOST_TARGETS
+
+
+def _is_word(name: str) -> bool:
+    """Whether it could name a constituent, as a position or a numbered channel does not."""
+    return bool(name) and not re.search(r"\d{3}|\d$", name)
 
 
 def _candidates(workspace: Workspace) -> list[Variable]:
@@ -147,16 +154,27 @@ def _lies_in_columns(source: Source, workspace: Workspace, spectra: Variable) ->
         return False
     if leads_with_axis(values.T[:201].astype(float)):
         return True
-    # A vector that is no axis most likely has a value for each sample.
     others = [each for each in workspace.variables if each is not spectra and each not in axes]
-    counts = {size for each in others for size in each.values.shape}
-    rows_counted, columns_counted = n_rows in counts, n_columns in counts
     smooth = shapes.smooth_direction(values[:200, :200].astype(float))
-    if rows_counted and not columns_counted and smooth != "columns":
+
+    def counting_samples(variables: list[Variable]) -> str | None:
+        sizes = {size for each in variables for size in each.values.shape}
+        return {(True, False): "rows", (False, True): "columns"}.get(
+            (n_rows in sizes, n_columns in sizes)
+        )
+
+    # The surest first. A vector that is no axis most likely has a value for each sample.
+    positions = [each for each in axes if not shapes.is_counter(each.values.ravel())]
+    clues = [
+        counting_samples([each for each in others if _is_named_target(each)]),
+        smooth,
+        counting_samples(others),
+        {"rows": "columns", "columns": "rows"}.get(counting_samples(positions) or ""),
+    ]
+    found = [clue for clue in clues if clue]
+    if set(found) == {"rows"}:
         return False
-    if smooth == "rows" and not columns_counted:
-        return False
-    in_columns = smooth == "columns" or (smooth is None and columns_counted and not rows_counted)
+    in_columns = found[:1] == ["columns"]
     line, other = ("column", "rows") if in_columns else ("row", "columns")
     source.warn(
         "layout_assumed",

@@ -18,11 +18,12 @@ _RESULTS = {
     r"transmi": "transmittance",
     r"tgt\.?/ref": "reflectance",
     r"-? ?log|absorb": "absorbance",
-    r"irrad.*\(target\)": "irradiance",
+    r"irr.*\(target\)": "irradiance",
     r"rad.*\(target\)": "radiance",
-    r"(norm|dn|raw|.*counts).*\(target\)": "intensity",
+    r"(norm|dn|raw|.*counts).*\(target\)|tgt\. dn": "intensity",
     r".*\(target\)": None,
 }
+_UNREFERENCED = ("irradiance", "radiance", "intensity", None)
 
 
 def matches(source: Source) -> bool:
@@ -63,7 +64,7 @@ def _result(source: Source, names: list[str], measurement: str) -> tuple[int, st
         )
     hint = source.context.hints.signal_unit
     at, unit = next((result for result in results if hint and result[1] == hint), results[0])
-    if "(target)" in names[at].casefold() and not (hint and unit == hint):
+    if unit in _UNREFERENCED and not (hint and unit == hint):
         source.warn("raw_counts", f"it has no reflectance, so {listing([names[at]])} was read.")
     return at, unit
 

@@ -9,6 +9,7 @@ import json
 import math
 import os
 import runpy
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 
 INPUT, TREE, NUMBERS = "input", "tree.json", "numbers"  # the files in a request's folder
 FAILED, TOO_LARGE = 1, 3  # exit statuses
-_TIME_LIMIT = 120  # seconds of processor time
+_TIME_LIMIT = 120  # seconds
 
 
 class Output:
@@ -77,16 +78,18 @@ def _run_apart(decode: Decode, folder: Path, max_bytes: int, max_values: int) ->
 
     if fork := os.fork():
         status = os.waitstatus_to_exitcode(os.waitpid(fork, 0)[1])
+        if status == -signal.SIGALRM:
+            return TOO_LARGE
         return status if status in (0, TOO_LARGE) else FAILED
     status = FAILED
     try:
         os.dup2(2, 1)  # what a library prints is no reply
         # A number counts as four bytes, and takes eight in each of two copies.
         memory = (512 << 20) + 4 * max_bytes
-        limits = {resource.RLIMIT_CORE: 0, resource.RLIMIT_CPU: _TIME_LIMIT}
-        for kind, limit in (limits | {resource.RLIMIT_DATA: memory}).items():
+        for kind, limit in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_DATA, memory)):
             with contextlib.suppress(ValueError, OSError):
                 resource.setrlimit(kind, (limit, limit))
+        signal.alarm(_TIME_LIMIT)
         status = _run(decode, folder, max_bytes, max_values)
     finally:
         os._exit(status)

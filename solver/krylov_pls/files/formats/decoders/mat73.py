@@ -37,6 +37,10 @@ def _class(item: Any) -> str:
     return name.decode() if isinstance(name, bytes) else str(name)
 
 
+def _is_references(item: Any) -> bool:
+    return isinstance(item, h5py.Dataset) and h5py.check_ref_dtype(item.dtype) is not None
+
+
 def _values(item: h5py.Dataset, output: "Output") -> Any:
     if item.external or item.is_virtual:
         raise ValueError("data in another file")
@@ -63,7 +67,16 @@ def _node(item: Any, output: "Output") -> dict[str, Any]:
         rows = _values(item, output).astype("<u2")
         lines = [row.tobytes().decode("utf-16-le", "replace") for row in rows]
         return {"kind": "text", "lines": lines}
-    if kind.startswith(_NUMERIC) and item.dtype.kind in "biuf" and item.dtype.itemsize <= 8:
+    # Programs other than MATLAB may leave the class out, and store text as HDF5 does.
+    if h5py.check_string_dtype(item.dtype):
+        output.reserve([_LINE, item.size])
+        lines = [line.decode(errors="replace") for line in _values(item, output).ravel()]
+        return {"kind": "text", "lines": lines}
+    if (
+        (kind or "double").startswith(_NUMERIC)
+        and item.dtype.kind in "biuf"
+        and item.dtype.itemsize <= 8
+    ):
         return {"kind": "numbers", **output.array(_values(item, output))}
     return {"kind": "other"}
 
@@ -71,7 +84,9 @@ def _node(item: Any, output: "Output") -> dict[str, Any]:
 def _struct(group: h5py.Group, output: "Output") -> dict[str, Any]:
     """In an array of structs, each field is a list of references that has no class."""
     members = _members(group)
-    if members and all(isinstance(m, h5py.Dataset) and not _class(m) for m in members.values()):
+    if members and all(
+        _is_references(member) and not _class(member) for member in members.values()
+    ):
         fields = [_referred(member, output) for member in members.values()]
         items = [dict(zip(members, item, strict=True)) for item in zip(*fields, strict=True)]
     else:
