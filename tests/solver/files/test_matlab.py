@@ -138,6 +138,8 @@ def test_column_labels_follow_the_rules_for_a_header():
     for found, expected in ((samples.x, X), (samples.axis, AXIS), (samples.y[:, 0], FAT)):
         assert_array_equal(found, expected)
     assert samples.ids == tuple(IDS)
+    export["meat"][:, 0], headings[0] = np.arange(101, 113), "lot"
+    assert read(mat(export), id_column="lot").samples.ids[:2] == ("101", "102")
 
 
 def test_reference_values_never_join_named_variables():

@@ -75,7 +75,7 @@ def _batch(source: Source, workspace: Workspace, roles: Roles) -> Batch:
 
     if names and _are_headings(names) and (axis is None or is_counter(axis)):
         batch = _as_table(source, x, names)
-        batch.ids, batch.findings = ids, _joined(source, batch.findings, findings)
+        batch.ids, batch.findings = batch.ids or ids, _joined(source, batch.findings, findings)
         return batch
     source.reserve(x.size)
     if axis is not None:  # through text, so that a position in single precision stays as typed
@@ -95,7 +95,9 @@ def _as_table(source: Source, x: NDArray[Any], names: list[str]) -> Batch:
     rows = np.array([f"row {at + 1}" for at in range(len(x))], object)
     table = table_of(source, ["sample", *names], [rows[:, None], x])
     batch, *others = read_table(table, find_layout(table))
-    if others or list(batch.ids or ()) != list(rows):
+    if list(batch.ids or ()) == list(rows):
+        batch.ids = None  # they only showed which way the table runs
+    if others or len(batch.x) != len(x) or (batch.ids and not source.context.hints.id_column):
         raise source.error(
             "ambiguous_layout",
             "its labelled matrix does not have a whole spectrum in each row. Export it as CSV.",
