@@ -110,6 +110,14 @@ def test_a_matrix_without_an_axis_is_turned_only_with_a_warning():
     assert read(mat({"A": X.T}), layout="rows").samples.x.shape == X.T.shape
 
 
+@pytest.mark.parametrize("parts", [(np.arange(101, 113), X), (FAT, X), (X, Y)])
+def test_other_numbers_inside_the_matrix_of_spectra_draw_a_warning(parts):
+    reading = read(mat({"A": np.column_stack(parts)}))
+    assert reading.samples.n_samples == 12
+    assert "do not continue the rest" in reading.warnings[-1].message
+    assert not read(mat({"A": X})).warnings
+
+
 def test_noisy_spectra_are_turned_by_their_axis_or_their_reference_values():
     noise = np.random.default_rng(0).random(X.T.shape)
     for beside in ({"k": AXIS}, {"y": FAT}):

@@ -26,6 +26,7 @@ from krylov_pls.files.tables.spectra import read_table
 
 _VERSION = slice(124, 128)  # with the byte order
 _VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
+_END, _JUMP = 10, 5  # a step among the outer columns, against the largest between the others
 
 
 def matches(source: Source) -> bool:
@@ -78,11 +79,26 @@ def _batch(source: Source, workspace: Workspace, roles: Roles) -> Batch:
         batch.ids, batch.findings = batch.ids or ids, _joined(source, batch.findings, findings)
         return batch
     source.reserve(x.size)
+    if axis is None:
+        _doubt_ends(source, x)
     if axis is not None:  # through text, so that a position in single precision stays as typed
         axis = np.array([cell or "nan" for cell in number_cells(axis)], np.float64)
     # A variable's name is no statement of its unit, unless it spells the unit out.
     unit = None if axis is None else units.axis_unit(words, None if roles.axis else axis)
     return Batch(source, np.array(x, np.float64, order="C"), axis, unit, ids=ids, findings=findings)
+
+
+def _doubt_ends(source: Source, x: NDArray[Any]) -> None:
+    """A matrix such as [y X] has no heading to tell its reference values from its spectra."""
+    if x.shape[1] <= 3 * _END:
+        return
+    steps = np.median(np.abs(np.diff(x[:200].astype(float))), axis=0)
+    if max(steps[:_END].max(), steps[-_END:].max()) > _JUMP * steps[_END:-_END].max():
+        source.warn(
+            "layout_assumed",
+            "the first or last values of each spectrum do not continue the rest. If they are "
+            "reference values or sample numbers, save them as a variable of their own.",
+        )
 
 
 def _are_headings(names: list[str]) -> bool:

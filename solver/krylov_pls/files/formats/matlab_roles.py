@@ -150,12 +150,13 @@ def _lies_in_columns(source: Source, workspace: Workspace, spectra: Variable) ->
     named = {each.values.size for each in axes if _is_named_axis(each)}
     if len(named) == 1 and n_rows != n_columns:
         return n_rows in named
-    if leads_with_axis(values[:201].astype(float)):
+    smooth = shapes.smooth_direction(values[:200, :200].astype(float))
+    # Sample numbers, or concentrations in order, can lead a matrix just as an axis does.
+    if smooth != "columns" and leads_with_axis(values[:201].astype(float)):
         return False
-    if leads_with_axis(values.T[:201].astype(float)):
+    if smooth != "rows" and leads_with_axis(values.T[:201].astype(float)):
         return True
     others = [each for each in workspace.variables if each is not spectra and each not in axes]
-    smooth = shapes.smooth_direction(values[:200, :200].astype(float))
 
     def counting_samples(variables: list[Variable]) -> str | None:
         sizes = {size for each in variables for size in each.values.shape}
