@@ -21,16 +21,19 @@ def rewritten():
     return {"file": ("meat.csv", table([header, *rows]))}
 
 
+def values(response):
+    return [result["values"][0] for result in ok(response)["results"]]
+
+
 def test_tecator_rewritten_gives_the_clean_files_error_and_predictions(client):
     def fitted(files):
         made = ok(client.post(UPLOAD, files=files), 201)
-        return train(client, dataset_id=made["id"], targets=["fat"])
+        return train(client, dataset_id=made["id"], target_names=["fat"])
 
     clean, other = fitted({"file": ("meat.csv", TECATOR.read_bytes())}), fitted(rewritten())
-    assert other["summary"]["targets"] == clean["summary"]["targets"]
-    found = ok(client.post(f"/v1/models/{other['id']}/predict/upload", files=rewritten()))
-    wanted = predict(client, clean["id"], dataset("tecator").x)
-    assert found["results"] == wanted["results"]
+    assert other["summary"]["metrics"] == clean["summary"]["metrics"]
+    found = client.post(f"/v1/models/{other['id']}/predict/upload", files=rewritten())
+    assert values(found) == predict(client, clean["id"], dataset("tecator").x.tolist())
 
 
 def test_the_reply_says_what_became_of_each_column(client):
@@ -86,8 +89,8 @@ def test_a_prediction_takes_the_hints_on_spectra_and_a_long_table(client):
     files = {"file": ("a.csv", table([["sample", "nm", "first", "second"], *rows]))}
     path = f"/v1/models/{model['id']}/predict/upload"
     refused(client.post(path, files=files), 422, "ambiguous_spectrum")
-    found = ok(client.post(path, files=files, data={"spectral_columns": "second"}))
-    assert found["results"] == predict(client, model["id"], x)["results"]
+    found = client.post(path, files=files, data={"spectral_columns": "second"})
+    assert values(found) == predict(client, model["id"], x)
 
 
 @pytest.mark.parametrize("lost", [3, 5, 9, 11, 20])

@@ -1,5 +1,7 @@
 """A sheet reads as the CSV that is saved from it."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -45,6 +47,12 @@ def test_a_fraction_among_percent_cells_is_refused():
     rows = [HEADER, ["a", 0.117, 1, 2, 4], ["b", 0.125, 3, 2, 5]]
     sheet = workbook({"scan": rows}, formats={"B2": "0.0%"})
     assert "row 3: '0.125'" in refusal("ambiguous_number", sheet)
+
+
+def test_percent_cells_of_an_xls_sheet():
+    """The file was written with xlwt. It holds 0.117 as 0.0%, 0.07 as 0%, and 5 as 0"%"."""
+    sheet = Path(__file__).with_name("percent.xls").read_bytes()
+    assert_same(sheet, [HEADER, ["a", "11.7%", 1, 2, 4], ["b", "7%", 3, 2, 5]])
 
 
 def ods(rows):

@@ -12,8 +12,10 @@ from krylov_pls.files.batch import Findings
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.body import TEXT_CELL
 from krylov_pls.files.tables.decoding import clean
-from krylov_pls.files.tables.fields import Field, find_findings, id_candidates
+from krylov_pls.files.tables.fields import Field
+from krylov_pls.files.tables.findings import find_findings, sample_ids
 from krylov_pls.files.tables.numbers import Notation
+from krylov_pls.files.tables.roles import find_id
 from krylov_pls.files.tables.table import Row, Table
 
 Block = NDArray[Any]  # neighbouring columns: rows x columns of numbers, or of str objects
@@ -65,6 +67,6 @@ def describe_samples(
         Field(clean(name), list(map(clean, cells)), range(1, len(cells) + 1))
         for name, cells in columns
     ]
-    ids = next(iter(id_candidates(source, fields)), None)
+    ids = find_id(source, fields)
     findings = find_findings(source, fields, ids, Notation(source, ".", ""))
-    return ids.cells if ids else None, findings
+    return sample_ids(source, fields, ids), findings

@@ -23,7 +23,7 @@ from krylov_pls.data.errors import listing
 from krylov_pls.files.batch import Batch
 from krylov_pls.files.contract import ReadError
 from krylov_pls.files.formats import archive, workbook_child
-from krylov_pls.files.formats.workbook_percent import Cells, percent_cells
+from krylov_pls.files.formats.workbook_percent import Cells, Formats, percent_cells
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.layout import find_layout
 from krylov_pls.files.tables.spectra import read_table
@@ -64,7 +64,7 @@ def chosen_sheet(
     """The sheet that the hint names, or the visible one with the best score."""
     with TemporaryDirectory() as folder, Path(folder, "cells").open("w+b") as cells:
         _convert(source, Path(folder, "workbook"), cells)
-        starts, visible = _index(cells)
+        starts, visible, formats = _index(cells)
 
         def table(name: str, percent: Cells) -> Table:
             return Table.of(replace(source, sheet=name), _rows(cells, starts[name], percent), None)
@@ -90,7 +90,7 @@ def chosen_sheet(
             source.warn("sheet_chosen", f"the sheet {listing(names)} was read, and not {others}.")
         if not names:
             raise source.error("empty_file", "the workbook is empty.")
-        yield table(names[0], percent_cells(source, names[0]))
+        yield table(names[0], percent_cells(source, names[0], formats[names[0]]))
 
 
 def _convert(source: Source, copy: Path, cells: BinaryIO) -> None:
@@ -117,17 +117,18 @@ def _convert(source: Source, copy: Path, cells: BinaryIO) -> None:
     raise source.too_large()
 
 
-def _index(cells: BinaryIO) -> tuple[dict[str, int], list[str]]:
-    """Where each sheet's rows start, and which sheets are visible."""
-    starts, visible = {}, []
+def _index(cells: BinaryIO) -> tuple[dict[str, int], list[str], dict[str, Formats | None]]:
+    """Where each sheet's rows start, which sheets are visible, and their number formats."""
+    starts, visible, formats = {}, [], {}
     cells.seek(0)
     for line in cells:
         if line.startswith(b"{"):
             sheet = orjson.loads(line)
             starts[sheet["name"]] = cells.tell()
+            formats[sheet["name"]] = sheet["formats"]
             if sheet["visible"]:
                 visible.append(sheet["name"])
-    return starts, visible
+    return starts, visible, formats
 
 
 def _rows(cells: BinaryIO, start: int, percent: Cells) -> Iterator[Row]:

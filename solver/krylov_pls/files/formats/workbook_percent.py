@@ -10,6 +10,7 @@ from krylov_pls.files.formats import archive
 from krylov_pls.files.source import Source
 
 Cells = dict[int, list[range]]  # the columns in each row; rows count from 1, and columns from 0
+Formats = dict[str, list[list[int]]]  # the row and column of the cells in each number format
 
 _BUILT_IN = ("9", "10")  # the ids of the formats 0% and 0.00%
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in which % is only a character
@@ -17,9 +18,10 @@ _REFERENCE = re.compile(r"([A-Z]{1,3})\d+")
 _MOST_ROWS = 1 << 20
 
 
-def percent_cells(source: Source, sheet: str) -> Cells:
+def percent_cells(source: Source, sheet: str, xls_formats: Formats | None) -> Cells:
+    """The binary .xls is no zip, so its formats were read beside its cells."""
     if not archive.matches(source):
-        return {}
+        return _of_xls(source, xls_formats)
     with archive.opened(source) as package:
         parts = {name.replace("\\", "/").lower(): name for name in package.namelist()}
 
@@ -27,10 +29,12 @@ def percent_cells(source: Source, sheet: str) -> Cells:
             if part.lower() in parts:
                 _walk(source, package, parts[part.lower()], visit)
 
+        if "xl/workbook.bin" in parts:
+            return _unknown(source)
         return _of_xlsx(walk, sheet) if "xl/workbook.xml" in parts else _of_ods(source, walk, sheet)
 
 
-def shows_percent(number_format: str) -> bool:
+def _shows_percent(number_format: str) -> bool:
     return "%" in _LITERAL.sub("", number_format).partition(";")[0]
 
 
@@ -68,7 +72,7 @@ def _percent_styles(walk: _Walk) -> set[str]:
         if tag in sections:
             section = tag
         elif section == "numFmts":
-            is_percent[values.get("numFmtId", "")] = shows_percent(values.get("formatCode", ""))
+            is_percent[values.get("numFmtId", "")] = _shows_percent(values.get("formatCode", ""))
         elif section == "cellXfs":
             styles.append(is_percent.get(values.get("numFmtId", ""), False))
     return {str(at) for at, shows in enumerate(styles) if shows}
@@ -105,6 +109,25 @@ def _column(reference: str) -> int:
     for letter in match[1] if (match := _REFERENCE.fullmatch(reference)) else "":
         number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
+
+
+def _of_xls(source: Source, formats: Formats | None) -> Cells:
+    if formats is None:
+        return _unknown(source)
+    cells: Cells = {}
+    for number_format in filter(_shows_percent, formats):
+        for row, column in formats[number_format]:
+            _add(cells, row, column, 1)
+    return cells
+
+
+def _unknown(source: Source) -> Cells:
+    source.warn(
+        "formats_not_read",
+        "the formats of its cells cannot be read, so a cell that shows 12.5% was read as 0.125. "
+        "If it has such cells, save it as .xlsx.",
+    )
+    return {}
 
 
 def _of_ods(source: Source, walk: _Walk, sheet: str) -> Cells:
