@@ -23,6 +23,22 @@ FILES = {
     "named": "id,kind,a,b\np,red,1,2.5\nq,white,3,4\nr,red,5,1\n",
     "bare": making.table([row[4:] for row in ROWS[1:]], " "),
     "export": f"NPOINTS,12\nYUNITS,ABSORBANCE\nnm,abs\n{SCAN}End\n",
+    "long": making.table(
+        [["id", "fat", "nm", "abs"]]
+        + [
+            [row[0], row[2], *point]
+            for row in ROWS[1:3]
+            for point in zip(ROWS[0][4:], row[4:], strict=True)
+        ]
+    ),
+    "bare long": "".join(f"{a} {400 + 2 * b} 0.{a}{b}\n" for a in range(3) for b in range(9)),
+    "blocks": making.table(
+        [["set", "fat", *(f"{stem}{at}" for stem in ("V", "dark") for at in range(11))]]
+        + [
+            [("train", "test")[at % 2], row[2], *row[1:], *row[1:]]
+            for at, row in enumerate(ROWS[1:])
+        ]
+    ),
     "pairs": "a,,b,\nnm,Abs,nm,Abs\n400,1,400,2\n402,3,402,1\n404,2,404,5\n406,4,,\n",
     "utf16": making.table(ROWS, "\t").encode("utf-16"),
     "jcamp": making.jcamp("1AJT\n3CTjX\n10c", 10, more="##YFACTOR=0.5\n"),
@@ -57,7 +73,8 @@ FILES |= DECODED_APART
 PIECES = [b"\0", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\n", b'"', b",", b";", b"\t", b" "]
 PIECES += [b"1e308", b"-", b"nan", b"##", b"M", b"9" * 400, "²".encode(), b"nm", b"id", b"0"]
 HINTS = [{}] * 6 + [{"layout": "rows"}, {"layout": "columns"}, {"decimal_mark": "comma"}]
-HINTS += [{"target_names": ["fat"]}, {"id_column": "sample"}]
+HINTS += [{"target_names": ["fat"]}, {"id_column": "sample"}, {"layout": "long"}]
+HINTS += [{"spectral_columns": ["column 3:column 9"]}, {"ignore_columns": ["850:856", "V*"]}]
 
 
 def damaged(content, chance):

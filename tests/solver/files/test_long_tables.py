@@ -104,7 +104,7 @@ def fat(_, row):
 def test_a_column_that_is_constant_within_each_sample_describes_it():
     rows = with_columns(
         fat=fat,
-        salt=lambda at, row: 2 * fat(at, row) if at % 20 == 0 else "",
+        salt=lambda at, row: {0: 2 * fat(at, row), 1: f"{2 * fat(at, row):.2f}"}.get(at % 20, "NA"),
         set=lambda _, row: "test" if row[0] == "d" else "train",
         pixel=lambda at, _: at % 20,
         sd=lambda at, _: at / 1000,
@@ -176,6 +176,19 @@ def test_a_plan_of_experiments_is_not_a_long_table():
         table([["catalyst", "temperature", "yield"], *rows]), target_names=["yield"]
     ).samples
     assert (samples.n_samples, samples.variable_names) == (30, ("temperature",))
+
+
+def test_a_wavelength_that_is_one_setting_of_an_experiment_is_a_variable():
+    rows = [[a, b, b / 7 + len(a), b % 9 + len(a)] for a in ("Pt", "Pd/C") for b in (532, 633, 785)]
+    text = table([["catalyst", "wavelength", "power", "yield"], *rows])
+    assert read(text, target_names=["yield"]).samples.variable_names == ("wavelength", "power")
+
+
+@pytest.mark.parametrize("count", [3, 20])
+def test_numbered_replicates_in_rows_are_not_a_long_table(count):
+    rows = [[at // 4 + 1, at % 4 + 1, *x] for at, x in enumerate(MEAT.x[:, :count].tolist())]
+    samples = read(table([["sample", "rep", *MEAT.axis[:count]], *rows])).samples
+    np.testing.assert_array_equal(samples.x, MEAT.x[:, :count])
 
 
 def test_one_spectrum_with_a_column_of_detectors_is_not_a_long_table():

@@ -30,7 +30,9 @@ def beside(*pairs, **columns):
         ("variety", KINDS),
         ("Getreide", KINDS),
         ("sample", ["pork", "beef"] * 6),
+        ("sample", KINDS),
         ("scanned", DAYS),
+        ("scanned", [45352 + at // 4 for at in range(12)]),
         ("Tag", [f"{1 + at // 2}.3.2024" for at in range(12)]),
         ("when", [f"{at + 1:02}-Mar-24" for at in range(12)]),
         ("crop", ["wheat"] * 12),
@@ -56,6 +58,7 @@ def test_a_first_column_that_names_no_samples_is_no_id_and_no_group(heading, cel
         {"sample": BAGS, "fat": FAT},
         {"variety": BAGS, "fat": TRIPLED},
         {"set": ["train"] * 9 + ["test"] * 3, "bag": BAGS, "fat": TRIPLED},
+        {"scan name": NAMES, "bag": BAGS, "fat": TRIPLED},
         {"file": NAMES, "sample": BAGS, "fat": TRIPLED},
     ],
 )
@@ -63,6 +66,33 @@ def test_true_replicates_stay_grouped(columns):
     reading = read(beside(**columns))
     assert reading.samples.groups == tuple(BAGS)
     assert "replicates_grouped" in codes(reading)
+
+
+def test_the_same_rules_hold_for_a_table_on_its_side():
+    for cells, values, groups in ((SETS, FAT, None), (KINDS, FAT, None), (BAGS, TRIPLED, (*BAGS,))):
+        rows = [["", *cells], ["fat", *values], *transposed([MEAT.axis[::10], *X])]
+        assert read(table(rows)).samples.groups == groups
+
+
+def test_a_file_of_one_samples_scans_is_one_group():
+    def scans(name, fat):
+        return table([["bag", "fat", *MEAT.axis[::10]], *([name, fat, *x] for x in X[:2])])
+
+    assert read({"a": scans("B7", 3), "b": scans("B8", 4)}).samples.groups == (
+        "B7",
+        "B7",
+        "B8",
+        "B8",
+    )
+
+
+def test_a_class_does_not_stand_in_the_way_of_the_id_that_references_go_by():
+    lab = table([["tube", "fat"], *zip(NAMES, FAT, strict=True)])
+    assert read(beside(Getreide=KINDS, tube=NAMES), lab).samples.y[:, 0].tolist() == FAT
+
+
+def test_a_date_that_is_counted_in_days_is_a_target():
+    assert read(beside(("flowering date", FAT))).samples.target_names == ("flowering date",)
 
 
 def test_a_code_for_each_class_does_not_make_its_samples_replicates():
@@ -101,6 +131,7 @@ def test_a_lone_column_of_classes_is_the_label_where_there_are_no_targets():
     lab = table([["id", "flower"], *zip(NAMES[::-1], KINDS[::-1], strict=True)])
     reading = read(beside(id=NAMES), lab)
     assert (reading.samples.labels, codes(reading)) == (tuple(KINDS), {"labels_assumed"})
+    assert read(beside(id=NAMES), lab.partition("\n")[2]).samples.labels == tuple(KINDS)
     assert read(beside(variety=KINDS, fat=FAT)).samples.labels is None
 
 

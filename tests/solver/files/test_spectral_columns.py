@@ -48,7 +48,9 @@ def test_naming_one_target_does_not_make_the_others_predictors():
     assert [roles(reading)[name] for name in MEAT.target_names] == ["unused", "target", "unused"]
 
 
-@pytest.mark.parametrize("block", [numbered("band{}", X[:, :5]), numbered("g{}", NOISE)])
+@pytest.mark.parametrize(
+    "block", [numbered("band{}", X[:, :5]), numbered("g{}", NOISE), numbered("f{}", NOISE[:, :20])]
+)
 def test_a_run_may_be_short_if_its_word_says_so_or_rough_if_it_is_long(block):
     assert_meat(read(table(wide(block))), block[1])
 
@@ -66,8 +68,17 @@ def test_a_run_may_be_short_if_its_word_says_so_or_rough_if_it_is_long(block):
 )
 def test_numbered_process_variables_stay_among_the_named_ones(blocks):
     rows = wide(*blocks)
-    samples = read(table(rows), target_names=["fat"]).samples
-    assert samples.variable_names == tuple(name for name in rows[0][1:] if name != "fat")
+    reading = read(table(rows), target_names=["fat"])
+    assert reading.samples.variable_names == tuple(name for name in rows[0][1:] if name != "fat")
+    assert codes(reading) == ({"spectrum_assumed"} if len(rows[0]) > 7 else set())
+
+
+def test_a_rough_run_is_process_variables_beside_a_temperature_and_else_draws_a_warning():
+    rows = wide(numbered("x{}", NOISE[:, :12]))
+    reading = read(table(rows), target_names=["fat"])
+    assert (reading.samples.n_variables, codes(reading)) == (12, {"spectrum_assumed"})
+    rows[0][1] = "temperature"
+    assert read(table(rows), target_names=["fat"]).samples.n_variables == 14
 
 
 def test_channels_sorted_as_text_are_put_in_the_order_of_their_numbers():
@@ -228,6 +239,22 @@ def test_dark_and_reference_columns_are_not_samples(standards, count):
     assert {roles(reading)[name] for name in standards} == {"unused"}
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Sample", "Dark", "Reference", "Absolute Irradiance", "Photon Counts"],
+        ["Sample", "Dark", "Reference", "Radiance", "Photon Counts"],
+        ["Raw", "Dark", "Ref", "Result"],
+        ["Dark", "I0", "I", "Absorbance"],
+        ["Dark", "White Reference", "Raw", "Sample"],
+    ],
+)
+def test_the_stages_of_one_measurement_give_one_spectrum(names):
+    assert read(in_columns(**dict(zip(names, X, strict=False)))).samples.x.tolist() == [
+        X[3].tolist()
+    ]
+
+
 def test_numbered_samples_beside_a_dark_column_are_all_kept():
     text = in_columns(**{"dark": X[5] / 100, "sample 1": X[0], "sample 2": X[1]})
     assert read(text).samples.ids == ("sample 1", "sample 2")
@@ -256,6 +283,17 @@ def test_a_mark_in_a_position_may_stand_for_thousands(axis, spelling, mark, deli
     names = [spelling.format(f"{position:,}".replace(",", mark)) for position in axis]
     samples = read(table(wide((names, X)), delimiter)).samples
     assert samples.axis.tolist() == axis.tolist()
+
+
+def test_bare_positions_such_as_1_100_go_by_the_values_or_draw_a_warning():
+    axis = np.arange(1100, 1500, 20)
+    rows = wide(placed("{:.3f}", axis=axis / 1000))
+    reading = read(table(rows))
+    assert (reading.samples.axis[0], codes(reading)) == (1.1, {"decimal_mark_assumed"})
+    assert read(table(rows), axis_unit="nm").samples.axis.tolist() == axis.tolist()
+    assert read(table(rows), axis_unit="um").warnings == ()
+    european = table(rows[:1], ";") + table(rows[1:], ";").replace(".", ",")
+    assert read(european).samples.axis.tolist() == axis.tolist()
 
 
 def test_thousands_are_restored_down_a_column_and_micrometres_are_kept():

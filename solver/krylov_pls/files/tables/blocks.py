@@ -72,7 +72,10 @@ def find_blocks(
     runs = [_as_run(block, names, sample) for block in found if taken.isdisjoint(block.columns)]
     blocks = _joined(axes) + [run for run in runs if run and _holds_channels(run, sample)]
     # A lone heading such as 2024 is no block beside a real one.
-    return [block for block in blocks if len(block.columns) >= _FEW] or blocks
+    blocks = [block for block in blocks if len(block.columns) >= _FEW] or blocks
+    blocks = blocks or [run for run in runs if run and _fills_table(run, len(names))]
+    is_plant = len(blocks) == 1 and _is_of_process(blocks[0], names, sample, hinted)
+    return [] if is_plant else blocks
 
 
 def _without_copy_marks(names: Sequence[str]) -> tuple[list[str], dict[int, int]]:
@@ -99,7 +102,9 @@ def _holds_positions(block: Block, others: list[Block], has_axis: bool) -> bool:
         return False
     if values[0] < shapes.LEAST_POSITION and is_whole and not block.sure:
         return False
-    has_twin = any(other is not block and other.numbers == block.numbers for other in others)
+    has_twin = any(
+        other is not block and other.numbers[:_FEW] == block.numbers[:_FEW] for other in others
+    )
     if headings.names_process(block.words):
         return False
     if has_twin or block.sure or _CHANNEL.search(block.words):
@@ -141,7 +146,22 @@ def _holds_channels(run: Block, sample: list[Row]) -> bool:
         return True
     if count >= _MANY and (_ANONYMOUS.fullmatch(run.words) or rank(run.words) < 2):
         return True
-    return count >= _SEVERAL and _is_smooth(run.columns, sample)
+    least = _FEW if _ANONYMOUS.fullmatch(run.words) else _SEVERAL
+    return count >= least and _is_smooth(run.columns, sample)
+
+
+def _fills_table(run: Block, width: int) -> bool:
+    """Where nothing else could be the spectrum, a run of any word will do if it is most of all."""
+    is_barred = _OUTCOME.fullmatch(run.words) or headings.names_process(run.words)
+    return len(run.columns) >= max(_MANY, 0.7 * width) and not is_barred
+
+
+def _is_of_process(block: Block, names: Sequence[str], sample: list[Row], hinted: set[str]) -> bool:
+    """Such as x1 to x12 beside a temperature, where the twelve make no curve."""
+    if len(block.columns) >= _VERY_MANY or not block.words or _CHANNEL.search(block.words):
+        return False
+    others = (name for name in names if not headings.is_hinted(name, hinted))
+    return any(map(headings.names_process, others)) and not is_curve(block, sample)
 
 
 def names_channel(words: str) -> bool:

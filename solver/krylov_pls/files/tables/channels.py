@@ -6,7 +6,7 @@ import numpy as np
 
 from krylov_pls.data.errors import listing
 from krylov_pls.files import units
-from krylov_pls.files.tables import headings, roles, selection, shapes
+from krylov_pls.files.tables import blocks, headings, roles, selection, shapes
 from krylov_pls.files.tables.captions import Captions
 from krylov_pls.files.tables.numbers import is_number, rough
 from krylov_pls.files.tables.orientation import rough_block
@@ -15,7 +15,7 @@ from krylov_pls.files.tables.table import Row, Table
 _REST = (
     r"( (data|signal|spectrum|scan|current|raw|counts|intensity))*\b[\W\d]*((counts|unitless)\W*)?"
 )
-_STANDARD = r"(dark|white|black|light) ?ref(erence)?|dark|white|ref|reference|referenz|dunkel"
+_STANDARD = r"(dark|white|black|light) ?ref(erence)?|dark|white|ref|reference|referenz|dunkel|i0"
 _RAW = re.compile(
     rf"\W*(raw )?({_STANDARD}|background|bkg|blank|spectralon|wr){_REST}|.*\(ref(\.|erence)?\)"
 )
@@ -145,6 +145,10 @@ def _results(table: Table, captions: Captions, sample: list[Row], columns: list[
     if not rest and len({re.sub(r"\d", "", words[at]) for at in raw}) > 1:
         return raw[-1:]  # stages of one measurement, where "sample 1" and "sample 2" are two
     standards = _standards(words, sample, kept)
+    if standards and len(columns) <= _MOST_CHANNELS and any(words[at].isalpha() for at in raw):
+        # A bare "sample" beside them is raw too, and the rest were made from it.
+        best = blocks.best_of(table.source, [words[at] for at in rest])
+        kept = [rest[at] for at in best] or kept
     return [column for column in kept if column not in standards] or kept
 
 

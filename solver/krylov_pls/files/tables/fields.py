@@ -24,6 +24,7 @@ _DAY = (
 )
 _CLOCK = r"[0-2]?\d:[0-5]\d[\d:.,+z-]*( ?[ap]m| utc)?"
 _MOMENT = re.compile(rf"({_DAY})([ t_]+{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
+_LEAST_SERIAL_DATE = 30_000
 _STUDIED = 200  # cells, which is enough to tell dates
 
 
@@ -73,7 +74,10 @@ class Field:
     def is_dates(self) -> bool:
         cells = self.given[:_STUDIED]
         dates = sum(len(cell) < 40 and bool(_MOMENT.fullmatch(cell)) for cell in cells)
-        return headings.names_date(self.heading) or dates > 0.8 * len(cells)
+        # A flowering date in days is a reference value. A sheet's serial numbers are far larger.
+        is_trait = self.is_numeric and " " in headings.words_of(self.heading)
+        is_trait = is_trait and bool((self.rough < _LEAST_SERIAL_DATE).any())
+        return dates > 0.8 * len(cells) or (headings.names_date(self.heading) and not is_trait)
 
     @property
     def repeats(self) -> bool:

@@ -31,7 +31,7 @@ _ID = re.compile(
     rf"|id|ids|identifier|(lab|lims){_NUMBERED}"
 )
 _WEAK_ID = re.compile(rf"{_NUMBERED}|index|row|obs|n[°º]|unnamed0|")
-_DATE = re.compile(r"(.* )?(date|datum|fecha|timestamp|datetime)( .*)?")
+_DATE = re.compile(r"(.* )?(date|datum|fecha|timestamp|datetime|scanned|acquired)( .*)?")
 _KIND = re.compile(
     r"(.* )?(class|classe|klasse|label|type|typ|tipo|kind|category|variety|cultivar|sorte|species"
     r"|genotype|breed|origin|region|country|site|location|farm|brand|product|material|grade"

@@ -123,8 +123,8 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         fields = captions.fields(group) if has_fields else []
         could_name = [names, *fields] if names else fields
         id_field = named(source, could_name, source.context.hints.id_column) or names
-        if names and names.heading and names in roles.hinted(source, [names]):
-            id_field = roles.find_id(source, fields)
+        if id_field is names and names and (names.repeats or roles.hinted(source, [names])):
+            id_field = roles.find_id(source, could_name)
         if names and id_field is not names:
             fields = could_name
         _report(source, captions, x_column, group)

@@ -14,11 +14,13 @@ from krylov_pls.files import units
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables import blocks, body, headings, roles, selection, shapes
 from krylov_pls.files.tables.fields import Field, named
-from krylov_pls.files.tables.numbers import is_number, rough
+from krylov_pls.files.tables.numbers import is_missing, is_number, is_text, rough
 from krylov_pls.files.tables.orientation import VAGUE_AXIS
 from krylov_pls.files.tables.table import Row, Table
 
 _WIDEST = 40  # columns
+_WIDEST_BARE = 8  # without a header
+_MOST_SIGNALS = 6  # columns that change from point to point, unless a heading names the axis
 _MANY_ROWS = 900  # sorted by position, the first rows of so long a table may show only two
 _MELTED = re.compile(r"variable|name|key|feature|position|pos")
 _VALUE = re.compile(r"values?|y|signal|intensity|spectrum|spc|wert|valeur|valor")
@@ -78,6 +80,10 @@ def _header(table: Table) -> tuple[int, list[str], list[Row]]:
     above = headings.pick_header(head[:first], headings.hinted_names(table.source.context))
     if above is None or len(head[above].filled()) < width - 1:
         start, names = first, [""] * width
+        # A header of positions is full of numbers too, and so was taken for the first point.
+        kinds = [list(map(is_text, row.cells)) for row in head[first : first + 2]]
+        if width > _WIDEST_BARE or kinds[0] != kinds[-1]:
+            return 0, [], []
     else:
         start, names = above + 1, body.column_names(table, head[above], first)
         if len(names) > width == len(head[above].filled()):  # WiRE doubles its header's tabs
@@ -222,7 +228,9 @@ def _parts(
     telling = {name for name, count in points.items() if count > 1}
 
     def describes_sample(field: Field) -> bool:
-        pairs = {pair for pair in zip(key.cells, field.cells, strict=True) if pair[1]}
+        pairs = {
+            pair for pair in zip(key.cells, field.cells, strict=True) if not is_missing(pair[1])
+        }
         values = Counter(name for name, _ in pairs)
         extra = sum(max(values[name] - spectra[name], 0) for name in telling)
         # A mistyped cell must not turn a reference value into a second spectrum.
@@ -231,6 +239,12 @@ def _parts(
     hinted, ignored = roles.hinted(source, fields), roles.ignored(source, fields)
     free = [field for field in fields if field not in (key, axis, *hinted, *ignored)]
     steady = [field for field in free if describes_sample(field)]
+    is_plain = source.context.hints.layout == "long" or units.names_axis(axis.heading)
+    if len(free) - len(steady) > _MOST_SIGNALS and not is_plain:
+        return None
+    targets = (named(source, fields, name) for name in source.context.hints.target_names)
+    if not all(describes_sample(field) for field in targets if field):
+        return None  # a target for each row makes each row a sample
     value = _value_column(source, fields, free, steady, axis)
     if value is None:
         return None

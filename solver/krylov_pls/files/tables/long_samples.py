@@ -10,6 +10,7 @@ from krylov_pls.files.source import Source
 from krylov_pls.files.tables import headings
 from krylov_pls.files.tables.long_layout import Long
 from krylov_pls.files.tables.long_points import Points
+from krylov_pls.files.tables.numbers import is_missing, is_number, rough
 
 
 class Sample(NamedTuple):
@@ -25,16 +26,18 @@ def find_samples(source: Source, layout: Long, points: Points) -> tuple[list[Sam
     filled. So a column of scan numbers parts replicates, and a reference value may be given once.
     """
     key = layout.described.index(layout.key)
-    filled = [at for at in range(len(layout.described)) if all(row[at] for row in points.samples)]
+    columns = enumerate(zip(*points.samples, strict=True))
+    filled = [at for at, cells in columns if at == key or not any(map(is_missing, set(cells)))]
     samples: list[Sample] = []
-    places: dict[tuple[str, ...], int] = {}
+    places: dict[tuple[str | float, ...], int] = {}
     of_cells = []
     for cells, line in zip(points.samples, points.lines, strict=True):
         if not cells[key]:
             raise source.error(
                 "missing_value", "it names no sample. Give every row its sample's id.", line
             )
-        place = places.setdefault(tuple(cells[at] for at in filled), len(samples))
+        meaning = tuple(cells[at] if at == key else _meaning(cells[at]) for at in filled)
+        place = places.setdefault(meaning, len(samples))
         if place == len(samples):
             samples.append(Sample(cells[key], cells, line))
         else:
@@ -45,9 +48,14 @@ def find_samples(source: Source, layout: Long, points: Points) -> tuple[list[Sam
     return samples, np.array(of_cells)
 
 
+def _meaning(cell: str) -> str | float:
+    """32.6 and 32.60 are one value. Long whole numbers are names, which a float would merge."""
+    return rough(cell) if len(cell) < 16 and is_number(cell) else cell
+
+
 def _absorb(source: Source, layout: Long, sample: Sample, other: Sample) -> None:
     for at, (own, cell) in enumerate(zip(sample.cells, other.cells, strict=True)):
-        if own and cell and own != cell:
+        if not (is_missing(own) or is_missing(cell) or _meaning(own) == _meaning(cell)):
             name = headings.column_name(layout.names[layout.described[at]], layout.described[at])
             raise source.error(
                 "conflicting_references",
@@ -55,7 +63,8 @@ def _absorb(source: Source, layout: Long, sample: Sample, other: Sample) -> None
                 f"{sample.line}. Correct the cell, or name the column in ignore_columns.",
                 other.line,
             )
-        sample.cells[at] = own or cell
+        if is_missing(own) and cell:
+            sample.cells[at] = cell
 
 
 def _refuse_parted(

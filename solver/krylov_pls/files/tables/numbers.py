@@ -47,6 +47,11 @@ def is_fault(cell: str) -> bool:
     return is_error(cell) or bool(_INFINITE.fullmatch(cell))
 
 
+def either_mark(cell: str) -> str | None:
+    """The mark in a number such as 1.100, which could stand for decimals or for thousands."""
+    return either[1] if (either := _EITHER.fullmatch(cell)) else None
+
+
 def is_text(cell: str) -> bool:
     return not is_number(cell) and not is_missing(cell)
 

@@ -15,7 +15,8 @@ def read_records(table: Table, is_sample: Callable[[str], bool]) -> tuple[list[F
     hinted = headings.hinted_names(source.context)
     named = (at for at, row in enumerate(head) if _names_sample(row, is_sample, hinted))
     first = next(named, None)
-    if first is None or (first == 0 and body.is_note(head[0])):
+    only_words = all(map(body.is_note, head))  # as in a table of classes
+    if first is None or (first == 0 and body.is_note(head[0]) and not only_words):
         first = 1 + max(at for at, row in enumerate(head[:50]) if at == 0 or body.is_note(row))
     header = headings.pick_header(head[:first], hinted)
     width = max(len(row.cells) for row in head[min(first, len(head) - 1) :][:5])

@@ -22,7 +22,8 @@ from krylov_pls.files.tables.replicates import share_values
 IGNORED = "ignore_columns names it"
 _MOSTLY_DISTINCT = 0.7  # of the cells: ids of which a few were measured again
 _MOST_RESCANS = 5  # of a sample, on average, unless its reference values prove that there are more
-_MOST_CODED_RESCANS = 12  # where the names hold digits, as those of classes seldom do
+_MOST_CODED_RESCANS = 12  # where the names hold digits
+_LEAST_GROUPS = 4
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,22 @@ def id_candidates(source: Source, fields: Sequence[Field]) -> list[Field]:
     numbered = [field for field in free if counts_rows(field)]
     # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
     numbered += [field for field in free[:1] if units.names_axis(field.heading)]
-    last = [field for field in texts if field.is_dates or headings.names_kind(field.heading)]
+    last = [field for field in texts if _seems_shared(field)]
     ranked = [field for field in called if field in texts] + called
     ranked += [field for field in texts if field not in last] + numbered + last
     return list(dict.fromkeys(ranked))
+
+
+def _seems_shared(field: Field) -> bool:
+    """Whether it is likelier to hold what samples have in common than their names."""
+    if field.is_dates or headings.names_kind(field.heading):
+        return True
+    return field.repeats and (not _is_coded(field) or len(set(field.given)) == 1)
+
+
+def _is_coded(field: Field) -> bool:
+    """Whether its names hold digits, as those of classes seldom do."""
+    return any(map(str.isdigit, field.given[0]))
 
 
 def find_id(source: Source, fields: Sequence[Field]) -> Field | None:
@@ -104,16 +117,16 @@ def _names_samples(source: Source, field: Field, fields: Sequence[Field]) -> boo
     rescans = len(field.given) / n_names
     if is_called:
         counts_scans = field.is_whole and headings.names_scan(field.heading)
-        return same is None or (rescans <= _MOST_RESCANS and not counts_scans)
-    if is_dates or headings.names_kind(field.heading) or n_names == 1:
+        most = _MOST_RESCANS if _is_coded(field) else 2
+        return same is None or (rescans <= most and not counts_scans)
+    if is_dates or headings.names_kind(field.heading):
         return False
     if 1 / rescans >= _MOSTLY_DISTINCT:
         return True
     if same is False or not (field.heading or not field.is_numeric):
         return False
-    is_coded = any(map(str.isdigit, field.given[0]))
-    most = _MOST_CODED_RESCANS if is_coded else _MOST_RESCANS
-    return rescans <= most or context.references is not None
+    most = _MOST_CODED_RESCANS if _is_coded(field) else _MOST_RESCANS
+    return rescans <= most or (context.references is not None and n_names > 1)
 
 
 def assign_roles(source: Source, fields: Sequence[Field], id_field: Field | None) -> Roles:
@@ -163,12 +176,15 @@ def _why_no_target(field: Field) -> str | None:
 def _replicated(
     source: Source, rest: list[Field], fields: Sequence[Field], id_field: Field
 ) -> Field | None:
-    """Where the id names each scan, another column headed like an id may name their sample."""
+    """Where the id names each scan, another column may name their sample."""
     if id_field.repeats:
         return None
     for field in rest:
         is_called = headings.names_id(field.heading) or headings.fold(field.heading) == "group"
-        could_be = is_called and field.repeats and not partition.is_split(field)
+        is_shared = field.is_numeric or field.is_dates or headings.names_kind(field.heading)
+        least = max(_LEAST_GROUPS, len(field.given) / _MOST_CODED_RESCANS)
+        could_be = is_called or (not is_shared and len(set(field.given)) >= least)
+        could_be = could_be and field.repeats and not partition.is_split(field)
         if could_be and share_values(field, references(source, fields)):
             return field
     return None
@@ -178,7 +194,7 @@ def _lone_classes(unused: list[Field], source: Source) -> Field | None:
     def holds_classes(field: Field) -> bool:
         if field.is_numeric or field.is_dates or partition.is_split(field):
             return False
-        is_words = source.location == "references" and not any(map(str.isdigit, field.given[0]))
+        is_words = source.location == "references" and not _is_coded(field)
         return len(set(field.given)) > 1 and (field.repeats or is_words)
 
     classes = [field for field in unused if not field.is_empty and holds_classes(field)]

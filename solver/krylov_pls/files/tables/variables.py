@@ -14,6 +14,8 @@ from krylov_pls.files.tables.blocks import Block
 from krylov_pls.files.tables.fields import Field, named
 from krylov_pls.files.tables.table import Row
 
+_RUN = 4  # numbered headings
+
 
 @dataclass(frozen=True)
 class Variables:
@@ -51,10 +53,12 @@ def find_variables(
         block = blocks.choose(source, names, found)
         chosen = Variables(block.columns, block)
         _warn_of_choice(source, names, block, found)
+        _doubt_run(source, names, sample, block, free)
     else:
         fields = _head_fields(names, sample)
         numeric = _named if any(names) else _unnamed
         chosen = Variables([at for at in numeric(source, fields) if at in free])
+        _doubt_named(source, [names[at] for at in chosen.columns])
     if not chosen.columns:
         raise source.error("no_spectra", "none of its columns is left to be the spectrum.")
     spare = {at for block in found for at in block.columns} - set(chosen.columns)
@@ -100,6 +104,36 @@ def _warn_of_choice(source: Source, names: list[str], block: Block, found: list[
         )
     if not block.has_axis and block.columns != sorted(block.columns):
         source.warn("axis_sorted", "its channels were put in the order of their numbers.")
+
+
+def _doubt_run(
+    source: Source, names: list[str], sample: list[Row], block: Block, free: set[int]
+) -> None:
+    """With target_names, numbers beside channels that make no curve may be meant as variables."""
+    if not source.context.hints.target_names or blocks.is_curve(block, sample):
+        return
+    beside = free - set(block.columns)
+    fields = [each for at, each in enumerate(_head_fields(names, sample[:20])) if at in beside]
+    if spare := roles.references(source, fields):
+        source.warn(
+            "spectrum_assumed",
+            f"only the columns {blocks.span(names, block)} are variables, and not "
+            f"{listing(each.name for each in spare)}. To predict from more, set spectral_columns.",
+        )
+
+
+def _doubt_named(source: Source, names: list[str]) -> None:
+    """A few numbered columns may be the spectrum after all, and the others its reference values."""
+    wordings = [(headings.split_number(name) or ("", ""))[0] for name in names]
+    counts = Counter(filter(None, wordings))
+    others = [name for name, words in zip(names, wordings, strict=True) if counts[words] < _RUN]
+    if others and len(others) < len(names):
+        source.warn(
+            "spectrum_assumed",
+            f"the columns {listing(others)} are variables, like the numbered ones. If they are "
+            "reference values, name the variables in spectral_columns, or the error of a model "
+            "will look smaller than it is.",
+        )
 
 
 def _head_fields(names: Sequence[str], sample: list[Row]) -> list[Field]:
