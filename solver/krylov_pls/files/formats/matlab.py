@@ -134,6 +134,7 @@ def _joined(source: Source, inside: Findings, beside: Findings) -> Findings:
         units=inside.units | beside.units,
         labels=beside.labels or inside.labels,
         groups=beside.groups or inside.groups,
+        is_test=beside.is_test or inside.is_test,
     )
 
 

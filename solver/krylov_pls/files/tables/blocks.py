@@ -13,12 +13,14 @@ A block is a set of headings that differ only in a number.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from heapq import nlargest
 from itertools import pairwise
 
 import numpy as np
 
 from krylov_pls.data.errors import listing
 from krylov_pls.files import units
+from krylov_pls.files.batch import is_monotonic
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables import headings, shapes
 from krylov_pls.files.tables.numbers import is_number, is_text
@@ -26,6 +28,7 @@ from krylov_pls.files.tables.orientation import rough_block
 from krylov_pls.files.tables.table import Row
 
 _FEW, _SEVERAL, _MANY, _VERY_MANY = 4, 6, 10, 50  # headings, as the evidence for a block grows thin
+_MOST_BLOCKS = 20
 _CHANNEL = re.compile(
     r"\b(ch|chan(nel)?|kanal|canal|band|pix(el)?|px|w[lnv]|wvl|wave\w*|lambda|λ|nm|spc|spec"
     r"|spe[ck]tr\w*|nirs?|mir|ftir|ir|vis|uv|raman|abs\w*|refl\w*|transm\w*|intens\w*)\b"
@@ -52,6 +55,12 @@ def find_blocks(
     names: Sequence[str], sample: list[Row], hinted: set[str], *, has_axis: bool
 ) -> list[Block]:
     """The blocks that could be a spectrum. `has_axis` says that the row holds positions."""
+    if has_axis:  # the usual table needs no search
+        spelt = headings.find_positions(names, hinted)
+        beside = (names[at] for at in set(range(len(names))).difference(spelt.columns))
+        is_alone = sum(any(map(str.isdigit, name)) for name in beside) < _FEW
+        if is_alone and not spelt.words.strip() and is_monotonic(spelt.values) and spelt.columns:
+            return [Block(spelt.columns, spelt.numbers, spelt.words, has_axis=True)]
     names, copies = _without_copy_marks(names)
     alike: dict[tuple[str, int], dict[int, str]] = {}
     for at, name in enumerate(names):
@@ -62,6 +71,7 @@ def find_blocks(
         for (words, _), numbers in alike.items()
         if len(numbers) >= _FEW
     ]
+    found = nlargest(_MOST_BLOCKS, found, lambda block: len(block.columns))
     axes = [block for block in found if _holds_positions(block, found, has_axis)]
     if has_axis and len(axes) < 2:
         # One axis may be spelt in several ways, or be too short to be told by its numbers alone.

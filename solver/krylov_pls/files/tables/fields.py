@@ -49,7 +49,7 @@ class Field:
 
     @property
     def is_empty(self) -> bool:
-        return not self.given
+        return all(map(is_missing, self.cells))
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -103,7 +103,7 @@ def named(source: Source, fields: Sequence[Field], name: str | None) -> Field | 
     """The field that a hint names."""
     if not name:
         return None
-    found = [fields[at] for at in selection.by_name([field.name for field in fields], name)]
+    found = [fields[at] for at in selection.Names([field.name for field in fields]).find(name)]
     if not found and (place := selection.place(name)) is not None:
         found = [field for field in fields if field.column == place]
     if len(found) > 1:

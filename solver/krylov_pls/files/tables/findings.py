@@ -85,7 +85,8 @@ def _names(source: Source, field: Field | None) -> list[str] | None:
 
 def _report(source: Source, found: Roles) -> None:
     # An id that repeats is the group as well.
-    group = found.group or (found.id if found.id and found.id.repeats else None)
+    is_group = source.location == "file" and not source.context.hints.group_column
+    group = found.group or (found.id if is_group and found.id and found.id.repeats else None)
     single = {"id": found.id, "group": group, "label": found.label, "split": found.split}
     entries = [(field, role, None) for role, field in single.items() if field]
     for field, role, reason in (

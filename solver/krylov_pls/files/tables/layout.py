@@ -177,6 +177,8 @@ def _heads_channels(table: Table, rows: InRows, down: AxisColumn, hinted: set[st
 
 def _channels_down(table: Table, first: int, rows: InRows, hinted: set[str]) -> InColumns | None:
     """Worded channels, such as V1 or abs_1100, down the first column of a table on its side."""
+    if is_number(table.head[(first + len(table.head)) // 2].cell(0)):
+        return None
     parts = [headings.split_number(row.cell(0)) or ("", "") for row in table.head[first:]]
     wording, count = Counter(words for words, _ in parts).most_common(1)[0]
     if not wording or count < _LEAST_CHANNELS:

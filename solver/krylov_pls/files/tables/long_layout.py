@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -52,8 +52,9 @@ def find_long(table: Table) -> Long | None:
         if could_be and len(head) >= _MANY_ROWS and (found is None or _is_steady(found[0])):
             # The head may end within the first spectrum, or within the first positions.
             steady = {at: set(each.cells) for at, each in enumerate(fields) if _is_steady(each)}
-            fields = _fields(names, rows + table.look_past(steady))
-            found = next(_pairs(source, fields), None)
+            if later := table.look_past(steady):
+                fields = _fields(names, rows + later)
+                found = next(_pairs(source, fields), None)
     if found is not None:
         return _parts(source, start, fields, *found)
     if is_hinted:
@@ -94,11 +95,14 @@ def _header(table: Table) -> tuple[int, list[str], list[Row]]:
 
 def _fields(names: list[str], rows: list[Row]) -> list[Field]:
     lines = [row.line for row in rows]
-    return [Field(name, [row.cell(at) for row in rows], lines, at) for at, name in enumerate(names)]
+    columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+    columns += [("",) * len(rows)] * (len(names) - len(columns))
+    return [Field(name, columns[at], lines, at) for at, name in enumerate(names)]
 
 
 def _is_steady(field: Field) -> bool:
-    return len(set(field.cells)) < 4
+    """Whether it may yet turn out to hold samples or positions, as a dark column will not."""
+    return len(set(field.cells)) < 4 and blocks.rank(headings.words_of(field.heading)) > 0
 
 
 def _could_name_axis(heading: str) -> bool:
@@ -112,9 +116,11 @@ def _pairs(source: Source, fields: list[Field]) -> Iterator[tuple[Field, Field, 
     """Each column of samples and column of positions that fit, and whether it is a guess."""
     hints = source.context.hints
     count = len(fields[0].cells)
-    keys = [field for field in fields if len(set(field.cells)) <= 0.6 * count and field.given]
+    keys = [field for field in fields if len(set(field.cells)) <= 0.6 * count and any(field.cells)]
     if chosen := named(source, fields, hints.id_column):
         keys = [key for key in keys if key is chosen]
+    else:  # such as a dark column of zeros
+        keys = [key for key in keys if _could_name_samples(key)]
     if not keys or count < 4:
         return
     hinted = roles.hinted(source, fields)
@@ -158,6 +164,10 @@ def _pairs(source: Source, fields: list[Field]) -> Iterator[tuple[Field, Field, 
                 is_plain = not key.is_numeric or np.nanmin(key.rough) < shapes.LEAST_POSITION
                 is_sure = is_named or (is_high(axis) and is_plain and not axis.heading)
                 yield key, axis, not is_sure and hints.layout is None
+
+
+def _could_name_samples(field: Field) -> bool:
+    return len(set(field.cells)) > 1 or headings.names_id(field.heading)
 
 
 def _positions(field: Field) -> Vector | None:

@@ -34,7 +34,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING or is_error(cell)
+    return cell.casefold() in _MISSING or (cell[0] in "#E" and is_error(cell))
 
 
 def is_error(cell: str) -> bool:

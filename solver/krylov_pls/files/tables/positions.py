@@ -22,7 +22,7 @@ def read_positions(table: Table, numbers: Sequence[str], words: str, line: int) 
     source = table.source
     below = [["", *row.cells] for row in table.head if row.line > line][:5]
     notation = find_notation(source, [[each] for each in numbers] + below, table.delimiter)
-    marks = {either_mark(number) for number in numbers}
+    marks = set(map(either_mark, numbers))
     unit = units.axis_unit(words) or source.context.hints.axis_unit
     if marks in ({"."}, {","}) and not unit and axis.max() < _WHOLE_UNITS["cm-1"]:
         if marks.isdisjoint(notation.decimal):  # the values mark their decimals in the other way
@@ -32,6 +32,8 @@ def read_positions(table: Table, numbers: Sequence[str], words: str, line: int) 
             f"the position {numbers[0]!r} was read as {axis[0]:g}. If it means "
             f"{1000 * axis[0]:.0f}, set axis_unit to nm or cm-1.",
         )
+    if marks == {None}:
+        return axis
     return np.array([notation.value(number, line, listing([number])) for number in numbers])
 
 

@@ -9,8 +9,9 @@
 6. The rest are not used.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from krylov_pls.data.errors import listing
 from krylov_pls.files import units
@@ -24,6 +25,7 @@ _MOSTLY_DISTINCT = 0.7  # of the cells: ids of which a few were measured again
 _MOST_RESCANS = 5  # of a sample, on average, unless its reference values prove that there are more
 _MOST_CODED_RESCANS = 12  # where the names hold digits
 _LEAST_GROUPS = 4
+_MOST_TRIED = 12  # columns, as each is held against all the others
 
 
 @dataclass(frozen=True)
@@ -57,17 +59,24 @@ def id_candidates(source: Source, fields: Sequence[Field]) -> list[Field]:
     """The fields that could hold the sample ids, the likeliest first."""
     if chosen := named(source, fields, source.context.hints.id_column):
         return [chosen]
+    return list(dict.fromkeys(_ranked(source, fields)))
+
+
+def _ranked(source: Source, fields: Sequence[Field]) -> Iterator[Field]:
+    """A field may come twice. Later ones are studied only when they are asked for."""
     taken = {*hinted(source, fields), *ignored(source, fields)}
     free = [field for field in fields if field not in taken and not field.is_empty]
+
+    def is_text(field: Field) -> bool:
+        return not field.is_numeric or (field is free[0] and field.is_codes)
+
     called = [field for field in free if headings.names_id(field.heading)]
-    texts = [each for each in free if not each.is_numeric or (each is free[0] and each.is_codes)]
-    numbered = [field for field in free if counts_rows(field)]
+    yield from sorted(called, key=lambda field: len(called) > 1 and not is_text(field))
+    yield from (field for field in free if is_text(field) and not _seems_shared(field))
+    yield from filter(counts_rows, free)
     # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
-    numbered += [field for field in free[:1] if units.names_axis(field.heading)]
-    last = [field for field in texts if _seems_shared(field)]
-    ranked = [field for field in called if field in texts] + called
-    ranked += [field for field in texts if field not in last] + numbered + last
-    return list(dict.fromkeys(ranked))
+    yield from (field for field in free[:1] if units.names_axis(field.heading))
+    yield from filter(is_text, free)
 
 
 def _seems_shared(field: Field) -> bool:
@@ -85,7 +94,7 @@ def _is_coded(field: Field) -> bool:
 def find_id(source: Source, fields: Sequence[Field]) -> Field | None:
     if chosen := named(source, fields, source.context.hints.id_column):
         return chosen
-    candidates = id_candidates(source, fields)
+    candidates = islice(_ranked(source, fields), _MOST_TRIED)
     return next((field for field in candidates if _names_samples(source, field, fields)), None)
 
 
@@ -98,7 +107,7 @@ def counts_rows(field: Field) -> bool:
 
 def references(source: Source, fields: Sequence[Field]) -> list[Field]:
     """The columns of numbers that could be reference values."""
-    left_out = ignored(source, fields)
+    left_out = set(ignored(source, fields))
     return [field for field in fields if field not in left_out and _why_no_target(field) is None]
 
 
@@ -179,12 +188,12 @@ def _replicated(
     """Where the id names each scan, another column may name their sample."""
     if id_field.repeats:
         return None
-    for field in rest:
+    for field in [each for each in rest if each.repeats][:_MOST_TRIED]:
         is_called = headings.names_id(field.heading) or headings.fold(field.heading) == "group"
         is_shared = field.is_numeric or field.is_dates or headings.names_kind(field.heading)
         least = max(_LEAST_GROUPS, len(field.given) / _MOST_CODED_RESCANS)
         could_be = is_called or (not is_shared and len(set(field.given)) >= least)
-        could_be = could_be and field.repeats and not partition.is_split(field)
+        could_be = could_be and not partition.is_split(field)
         if could_be and share_values(field, references(source, fields)):
             return field
     return None

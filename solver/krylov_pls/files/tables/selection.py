@@ -7,7 +7,7 @@ from krylov_pls.files.source import Source
 from krylov_pls.files.tables.headings import bare_position, column_name, fold, split_unit
 from krylov_pls.files.tables.numbers import rough
 
-_PLACE = re.compile(r"column ?([1-9]\d{0,8})")
+_PLACE = re.compile(r"column ([1-9]\d{0,8})")
 _RANGE_MARK = re.compile(r":|\.\.+|[-–…]| to ")
 _MOST_MARKS = 10
 
@@ -22,14 +22,20 @@ def place(name: str) -> int | None:
     return int(match[1]) - 1 if match else None
 
 
-def by_name(names: Sequence[str], name: str) -> list[int]:
-    """Where the name is: exactly, in another letter case, or without its unit."""
-    wanted = fold(name)
-    return (
-        [at for at, each in enumerate(names) if each == name]
-        or [at for at, each in enumerate(names) if fold(each) == wanted]
-        or [at for at, each in enumerate(names) if fold(split_unit(each)[0]) == wanted]
-    )
+class Names:
+    """Finds a name exactly, else in another letter case, else without its unit."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.folded = list(map(fold, names))
+        self._places: list[dict[str, list[int]]] = []
+        for spellings in (names, self.folded, [split_unit(name)[0] for name in self.folded]):
+            self._places.append(places := {})
+            for at, spelling in enumerate(spellings):
+                places.setdefault(spelling, []).append(at)
+
+    def find(self, name: str) -> list[int]:
+        exact, folded, bare = self._places
+        return exact.get(name) or folded.get(fold(name)) or bare.get(fold(name), [])
 
 
 def select(
@@ -43,25 +49,25 @@ def select(
     """The columns of all the items, in the table's order. A prefix ends in "*" unless bare."""
     if not items:
         return []
-    names = [column_name(heading, at) for at, heading in enumerate(headings)]
+    names = Names([column_name(heading, at) for at, heading in enumerate(headings)])
     chosen: set[int] = set()
     for item in items:
         found = _single(names, item) or _range(names, item, numbers)
         if not found and (bare_prefix or item.endswith("*")):
             prefix = fold(item.removesuffix("*"))
-            found = [at for at, name in enumerate(names) if fold(name).startswith(prefix)]
+            found = [at for at, name in enumerate(names.folded) if name.startswith(prefix)]
         if found:
             source.context.hints_found.add(item)
         chosen.update(found)
     return sorted(chosen)
 
 
-def _single(names: Sequence[str], name: str) -> list[int]:
+def _single(names: Names, name: str) -> list[int]:
     at = place(name)
-    return by_name(names, name) or ([at] if at is not None and at < len(names) else [])
+    return names.find(name) or ([at] if at is not None and at < len(names.folded) else [])
 
 
-def _range(names: Sequence[str], item: str, numbers: Numbers) -> list[int]:
+def _range(names: Names, item: str, numbers: Numbers) -> list[int]:
     """Within a block, a range spans numbers. Elsewhere it spans the columns between its ends."""
     for mark in list(_RANGE_MARK.finditer(item, 1))[:_MOST_MARKS]:
         ends = item[: mark.start()].strip(), item[mark.end() :].strip()

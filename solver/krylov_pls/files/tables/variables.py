@@ -48,7 +48,8 @@ def find_variables(
         chosen = _as_hinted(source, names, [at for at in columns if at in free], found)
     elif context.variable_names and any(names) and not has_axis:
         columns = _of_model(source, names, context.variable_names)
-        chosen = Variables(columns, next((b for b in found if b.columns == columns), None))
+        runs = (blocks.within(block, set(columns)) for block in found)
+        chosen = Variables(columns, next((run for run in runs if run.columns == columns), None))
     elif found:
         block = blocks.choose(source, names, found)
         chosen = Variables(block.columns, block)
@@ -69,9 +70,13 @@ def find_variables(
 
 def _with_roles(source: Source, names: list[str]) -> set[int]:
     """The columns that hints give another role."""
-    if not headings.hinted_names(source.context):
+    if not (hinted := headings.hinted_names(source.context)):
         return set()
-    fields = [Field(name, (), (), at) for at, name in enumerate(names)]
+    fields = [
+        Field(name, (), (), at)
+        for at, name in enumerate(names)
+        if headings.is_hinted(name, hinted) or headings.column_name("", at) in hinted
+    ]
     taken = (*roles.hinted(source, fields), named(source, fields, source.context.hints.id_column))
     return {each.column for each in taken if each and each.column is not None}
 
