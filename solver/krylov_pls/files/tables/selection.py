@@ -29,7 +29,8 @@ class Names:
         self.folded = list(map(fold, names))
         self._places: list[dict[str, list[int]]] = []
         for spellings in (names, self.folded, [split_unit(name)[0] for name in self.folded]):
-            self._places.append(places := {})
+            places: dict[str, list[int]] = {}
+            self._places.append(places)
             for at, spelling in enumerate(spellings):
                 places.setdefault(spelling, []).append(at)
 
