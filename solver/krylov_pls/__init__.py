@@ -14,7 +14,7 @@ from krylov_pls.data.samples import Samples, Spectra
 from krylov_pls.reconstruction.projected_gradient import Closeness
 from krylov_pls.training.calibrate import calibrate
 from krylov_pls.training.plan import Plan, check
-from krylov_pls.training.transfers import transfer
+from krylov_pls.training.transfers.transfer import transfer
 from krylov_pls.training.warm_up import warm_up
 from krylov_pls.trust.limits import Limits
 

@@ -12,10 +12,10 @@ from sklearn.utils import assert_all_finite
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from krylov_pls.basis.passes import sweeping
-from krylov_pls.data.arrays import Mask, Matrix, Rows, is_sparse
+from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector, is_sparse
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Penalty, Recipe, Validation
-from krylov_pls.data.samples import sparse_rows
+from krylov_pls.data.samples import checked_weights, sparse_rows
 from krylov_pls.methods.contract import Block
 from krylov_pls.methods.pls import PLS
 from krylov_pls.validation.batched import Batches
@@ -76,8 +76,10 @@ class _Estimator(RegressorMixin, TransformerMixin, BaseEstimator):  # type: igno
         )
         return sparse_rows(x) if is_sparse(x) else x, np.asarray(y, dtype=np.float64)
 
-    def _method(self, recipe: Recipe, x: Rows, y: Matrix, order: int) -> PLS:
-        method = PLS(recipe, Block(x, y.reshape(len(y), -1)), order)
+    def _method(
+        self, recipe: Recipe, x: Rows, y: Matrix, order: int, weights: Vector | None
+    ) -> PLS:
+        method = PLS(recipe, Block(x, y.reshape(len(y), -1), (), weights), order)
         with np.errstate(all="ignore"):
             finite = np.isfinite(method.problem.x_squares + method.problem.y_squares)
         if not finite:
@@ -99,7 +101,7 @@ class _Estimator(RegressorMixin, TransformerMixin, BaseEstimator):  # type: igno
         self.coef_ = model.coefficients[:, 0] if flat else model.coefficients.T
         self.intercept_ = model.intercepts[0] if flat else model.intercepts
         self.x_weights_ = components.weights
-        self.x_scores_ = components.scores
+        self.x_scores_ = components.scores / method.block.roots[:, None]
         self.x_loadings_ = components.x_loadings
         self.y_loadings_ = components.y_loadings
         self.x_rotations_ = components.rotations
@@ -121,7 +123,7 @@ class KrylovPLS(_Estimator):
         self.l2 = l2
         self.scale = scale
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         order = int(_ORDER.require(self.n_components, "n_components"))
         strengths = {"l1": self.l1, "l2": self.l2}
         penalties = [
@@ -131,8 +133,9 @@ class KrylovPLS(_Estimator):
         ]
         x, y = self._training(X, y, several=not penalties)
         recipe = Recipe(scale=self.scale, penalties=penalties)
+        x, y, weights, _ = _weighted(x, y, sample_weight)
         with sweeping(x):
-            return self._keep(self._method(recipe, x, y, order), flat=y.ndim == 1)
+            return self._keep(self._method(recipe, x, y, order, weights), flat=y.ndim == 1)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -152,21 +155,28 @@ class KrylovPLSCV(_Estimator):
         self.cv = cv
         self.scale = scale
 
-    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+    def fit(self, X: Any, y: Any, groups: Any = None, sample_weight: Any = None) -> Self:
         order = int(_ORDER.require(self.max_components, "max_components"))
         x, y = self._training(X, y, several=False)
-        method = self._method(Recipe(scale=self.scale), x, y, order)
-        order = method.problem.supported(order)
         train, test = self._masks(x, y, groups)
-        unscaled = None if self.scale else method.problem
-        batches = Batches(x, y[:, None], train, True, self.scale, unscaled)
-        squares, done = np.zeros(order + 1), 0
+        x, y, weights, kept = _weighted(x, y, sample_weight)
+        train, test = train[:, kept], test[:, kept]
+        train, test = train[train.any(axis=1)], test[train.any(axis=1)]
+        if not test.any():
+            raise ValueError(
+                "No split has both training and test samples with a weight above zero."
+            )
+        method = self._method(Recipe(scale=self.scale), x, y, order, weights)
+        order = method.problem.supported(order)
+        unscaled = None if self.scale or weights is not None else method.problem
+        batches = Batches(x, y[:, None], train, True, self.scale, unscaled, weights)
+        squares, done, counts = np.zeros(order + 1), 0, method.block.roots**2
         for bases in batches.bases(order, rotate=True):
             rows, predicted = bases.held_out()
             wanted = test[done : done + len(bases.train)][~bases.train]
-            squares += np.sum((predicted - y[rows, None])[wanted] ** 2, axis=0)
+            squares += (wanted * counts[rows]) @ (predicted - y[rows, None]) ** 2
             done += len(bases.train)
-        self.rmsecv_ = np.sqrt(squares / test.sum())
+        self.rmsecv_ = np.sqrt(squares / np.sum(test @ counts))
         method.order = int(self.rmsecv_[1:].argmin()) + 1
         return self._keep(method, flat=True)
 
@@ -186,3 +196,19 @@ class KrylovPLSCV(_Estimator):
         if (train & test).any() or not test.any():
             raise ValueError("cv must hold out some rows, and not train on them in the same split.")
         return train, test
+
+
+def _weighted(x: Rows, y: Matrix, given: Any) -> tuple[Rows, Matrix, Vector | None, Mask | slice]:
+    """The samples whose weights are above zero, those weights, and their rows."""
+    if given is None:
+        return x, y, None, slice(None)
+    given = np.asarray(given)
+    if given.ndim > 1:
+        raise ValueError("sample_weight must be a number, or hold one for each sample.")
+    weights = checked_weights(given if given.ndim else np.full(len(y), given), len(y))
+    kept = weights > 0
+    if kept.all():
+        return x, y, weights, kept
+    if not kept.any():
+        raise ValueError("Every sample_weight is zero. Give some samples a weight.")
+    return x[kept], y[kept], weights[kept], kept

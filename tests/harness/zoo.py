@@ -31,6 +31,8 @@ METHODS = {
     "pls-two-targets": _BOTH | {"scale": True, "scale_targets": True},
     "pls-penalised": _FAT | {"n_components": 8, "penalties": [{"kind": "l1", "strength": 1e-3}]},
     "pls-unvalidated": _FAT | {"center": False, "validation": {"scheme": "none"}},
+    "pls-log": _FAT | {"target_names": ["water"], "target_transform": "log"},
+    "pls_da-equal": {"n_components": 3, "options": {"priors": "equal"}},
     "auto": {"target_names": ["fat"], "max_components": 3},
     "reweighted_pls": _FAT | {"options": {"rounds": 2}},
     "penalized_pls": _FAT | {"options": {"smoothing": 10.0}},
@@ -62,9 +64,11 @@ STEPS = {
     "l2": [{"kind": "normalize"}],
     "max": [{"kind": "normalize", "norm": "max"}],
     "absorbance": [{"kind": "absorbance", "percent": True}],
+    "despike": [{"kind": "despike", "threshold": 4.0}],
+    "splice": [{"kind": "splice", "positions": [1020.0]}],
     "select": [{"kind": "select", "bands": _BANDS}, _DERIVATIVE, {"kind": "snv"}],
 }
-TRANSFERS = ("piecewise", "slope_bias")
+TRANSFERS = ("piecewise", "slope_bias", "bias")
 NAMES = (*METHODS, *STEPS, *TRANSFERS)
 
 

@@ -133,6 +133,9 @@ def test_a_mistyped_reference_value_is_named(client):
     report = Report(client, train(client, data=data, target_names=["fat"], n_components=3))
     tags = report.charts["residuals"].iterfind(".//g[@class='tag']/text")
     assert [tag.text for tag in tags] == [data["sample_ids"][8]]
+    first_row = re.search("Samples to check.*?<tbody>(.*?)</tr>", report.html, re.DOTALL)[1]
+    assert data["sample_ids"][8] in first_row
+    assert "A wrong reference value" in first_row
 
 
 def test_a_penalised_model_shows_its_zeros_and_the_unpenalised_weights(client, fit):
@@ -190,7 +193,11 @@ def test_a_transferred_model_says_whose_errors_it_shows(client, fit, kind):
         body["source_dataset_id"] = parent["dataset_id"]
     model = ok(client.post(f"/v1/models/{parent['id']}/transfers?wait=110", json=body), 201)
     report = Report(client, model)
-    assert report.charts.keys() == PLS
+    assert report.charts.keys() == PLS | {"standards-0"}
+    (error,) = model["summary"]["transfer"]["expected_errors"]
+    headlines = re.search('<dl class="headlines">.*?</dl>', report.html, re.DOTALL)[0]
+    assert f"<dd>{error:#.3g} <small>%" in headlines
+    assert "RMSECV" not in headlines
     assert "of the first instrument" in report.html
     assert parent["id"] in report.html
     assert report.exports == exportable(client, model)

@@ -29,12 +29,19 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _digits(value: object) -> object:
+    whole = _whole(value)
+    return str(whole) if type(whole) is int else value
+
+
 def _unless_array(value: object, validate: Callable[[object], object]) -> object:
     return value if isinstance(value, np.ndarray) else validate(value)
 
 
 Integer: TypeAlias = Annotated[int, Field(ge=-(2**31), le=2**31 - 1), BeforeValidator(_whole)]
 Text: TypeAlias = Annotated[str, Field(max_length=1000)]
+# The name of a class or a group, which is often a number. 7 is taken as "7".
+Name: TypeAlias = Annotated[Text, BeforeValidator(_digits)]
 # A list that stops at its first fault, so that a million faults cost no more than one.
 Items: TypeAlias = Annotated[list[T], Field(fail_fast=True)]
 # [sample][variable]. This usually arrives as a float64 array: use `np.asarray` on it.
@@ -93,6 +100,9 @@ class Notice(Reply):
 
     code: str
     message: str
+    sample_ids: list[str] | None = Field(
+        None, description="Where it is about samples: all of them, worst first."
+    )
 
 
 def notices(warnings: Any) -> list[Notice]:

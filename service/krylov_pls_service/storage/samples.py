@@ -11,7 +11,7 @@ from scipy import sparse
 from krylov_pls import Samples
 from krylov_pls_service.errors import ConflictError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 has no weights
 
 _ARRAYS = ("x", "axis", "y")
 _UNITS = ("axis_unit", "signal_unit")
@@ -30,6 +30,8 @@ def to_record(samples: Samples) -> dict[str, Any]:
             "indices": x.indices.astype(np.int64),
             "indptr": x.indptr.astype(np.int64),
         }
+    if samples.weights is not None:  # without the key, the same data keeps the same hash
+        record["weights"] = samples.weights
     return {"format_version": FORMAT_VERSION, **record}
 
 
@@ -43,7 +45,7 @@ def from_record(record: Mapping[str, Any]) -> Samples:
     if "indptr" in record:
         shape = (len(record["indptr"]) - 1, record["n_variables"])
         fields["x"] = sparse.csr_array((record["x"], record["indices"], record["indptr"]), shape)
-    return Samples(**fields)
+    return Samples(**fields, weights=record.get("weights"))
 
 
 def content_sha256(record: Mapping[str, Any]) -> str:

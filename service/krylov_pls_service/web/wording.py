@@ -131,8 +131,9 @@ def options(given: Mapping[str, OptionValue]) -> str:
 
 def _step(step: Step) -> str:
     given = {field.name: getattr(step, field.name) for field in fields(step)}
-    del given["kind"], given["bands"]
+    del given["kind"], given["bands"], given["positions"]
     bands = [f"{number(band.start, 6)} to {number(band.end, 6)}" for band in step.bands or ()]
+    bands += [f"at {number(position, 6)}" for position in step.positions or ()]
     details = ", ".join(bands) or options({k: v for k, v in given.items() if v is not None})
     return with_unit(_STEPS.get(step.kind, words(step.kind)), details)
 

@@ -1,6 +1,6 @@
 """Bidiag2 for many folds at once: with held-out rows masked, products are matrix products."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,11 +22,23 @@ class FoldBases:
     projections: Matrix
     y_means: Vector
     orders: Indices
+    roots: Vector  # of the samples' weights, by which the scores are multiplied
+
+    def leading(self, order: int) -> "FoldBases":
+        return replace(
+            self,
+            weights=self.weights[:, :order],
+            scores=self.scores[:, :order],
+            loadings=self.loadings[:, :order],
+            triangles=self.triangles[:, :order, :order],
+            projections=self.projections[:, :order],
+            orders=np.minimum(self.orders, order),
+        )
 
     def held_out(self) -> tuple[Indices, Matrix]:
         """The held-out rows, and their predictions at each order from 0."""
         folds, rows = np.nonzero(~self.train)
-        terms = self.scores[folds, :, rows] * self.projections[folds]
+        terms = self.scores[folds, :, rows] * self.projections[folds] / self.roots[rows, None]
         return rows, np.column_stack([self.y_means[folds], terms]).cumsum(axis=1)
 
     def coefficients(self, order: int) -> Matrix:
@@ -57,6 +69,7 @@ def fold_bases(
     center: bool,
     factors: Matrix | None,
     noise: Vector | float,
+    sample_weights: Vector | None = None,
 ) -> FoldBases:
     """Each fold centres on its own rows, and multiplies the columns by its row of `factors`.
 
@@ -65,9 +78,10 @@ def fold_bases(
     """
     count, (n, p) = len(train), x.shape
     mask = train.astype(np.float64)
-    averaging = mask / mask.sum(axis=1, keepdims=True) * center
+    roots = np.ones(n) if sample_weights is None else np.sqrt(sample_weights)
+    averaging = mask * roots**2 / (mask @ roots**2)[:, None] * center
     y_means = averaging @ y
-    residual = (y - y_means[:, None]) * mask
+    residual = (y - y_means[:, None]) * mask * roots
     size = np.sqrt(row_squares(residual))
     weights, loadings = np.zeros((2, count, order, p))
     scores, triangles = np.zeros((count, order, n)), np.zeros((count, order, order))
@@ -77,11 +91,15 @@ def fold_bases(
     def scaled(rows: Matrix) -> Matrix:
         return rows if factors is None else rows * factors
 
-    w = scaled(x.adjoint(residual))
+    def weighted(rows: Matrix) -> Matrix:
+        return rows if sample_weights is None else rows * roots
+
+    w = scaled(x.adjoint(weighted(residual)))
     for k in range(order):
         w *= ratio(1, _remove(w, weights[:, :k], None)[1])[:, None]
         t = x.times(scaled(w))
         t -= np.vecdot(t, averaging)[:, None]
+        t = weighted(t)
         if k:
             triangles[:, k - 1, k] = np.vecdot(loadings[:, k - 1], w)
             t -= triangles[:, k - 1, k, None] * scores[:, k - 1]
@@ -99,9 +117,11 @@ def fold_bases(
         projections[:, k] = gradient * inverse
         orders += alive
         residual -= projections[:, k, None] * t
-        loadings[:, k] = scaled(x.adjoint(t))
+        loadings[:, k] = scaled(x.adjoint(weighted(t)))
         w = loadings[:, k] - length[:, None] * weights[:, k]
-    return FoldBases(train, weights, scores, loadings, triangles, projections, y_means, orders)
+    return FoldBases(
+        train, weights, scores, loadings, triangles, projections, y_means, orders, roots
+    )
 
 
 def _remove(v: Matrix, bases: Matrix, mask: Matrix | None) -> tuple[Matrix, Vector]:

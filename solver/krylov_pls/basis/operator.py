@@ -100,3 +100,27 @@ class Preconditioned:
 
     def dense(self) -> Matrix:
         return np.ascontiguousarray(self._lower(self._inner.dense()))
+
+
+class Weighted:
+    """X with each row times the square root of its weight, so that sums of squares are weighted."""
+
+    def __init__(self, x: Operator, roots: Vector) -> None:
+        self.x = x.x
+        self.shape = x.shape
+        self.noise = x.noise
+        self._inner = x
+        self._roots = roots
+
+    def times(self, w: Matrix) -> Matrix:
+        return self._inner.times(w) * self._roots
+
+    def adjoint(self, t: Matrix) -> Matrix:
+        return self._inner.adjoint(t * self._roots)
+
+    def sweep(self, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
+        t = self.times(w) - offset
+        return t, self.adjoint(t)
+
+    def dense(self) -> Matrix:
+        return self._inner.dense() * self._roots[:, None]

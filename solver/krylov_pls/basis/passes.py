@@ -77,3 +77,23 @@ def _sparse_moments(x: Rows) -> tuple[Vector, Vector]:
     mean = np.bincount(x.indices, x.data, p) / n
     stored = np.bincount(x.indices, (x.data - mean[x.indices]) ** 2, p)
     return mean, stored + (n - np.bincount(x.indices, minlength=p)) * mean**2
+
+
+def weighted_moments(x: Rows, rows: Indices | None, weights: Vector) -> tuple[Vector, Vector]:
+    """As `moments`, with a weight for each row of x."""
+    rows = np.arange(x.shape[0]) if rows is None else rows
+    total = weights[rows].sum()
+    if is_sparse(x):
+        part, count = x[rows], x.shape[1]
+        own = np.repeat(weights[rows], np.diff(part.indptr))
+        mean = np.bincount(part.indices, own * part.data, count) / total
+        stored = np.bincount(part.indices, own * (part.data - mean[part.indices]) ** 2, count)
+        is_full = np.bincount(part.indices, minlength=count) == len(rows)
+        absent = np.where(is_full, 0, total - np.bincount(part.indices, own, count))
+        return mean, stored + absent * mean**2
+    first, (sums, squares) = x[rows[0]], np.zeros((2, x.shape[1]))
+    for block in row_blocks(len(rows), x.shape[1]):
+        shifted = x[rows[block]] - first
+        sums += weights[rows[block]] @ shifted
+        squares += weights[rows[block]] @ (shifted * shifted)
+    return first + sums / total, np.maximum(squares - sums * sums / total, 0)

@@ -8,6 +8,7 @@ import numpy as np
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.problem import standardize
 from krylov_pls.calibration import evaluation, views
+from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
 from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.results import CalibrationParts, CrossValidation
 from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
@@ -66,7 +67,15 @@ class Calibration(CalibrationParts):
         return transform(latent, views.order_of(self, n_components), x, causes, warnings)
 
     def evaluate(self, samples: Samples, confidence: float = 0.95) -> evaluation.Evaluation:
-        return evaluation.evaluate(self.summary, self.predict(samples, confidence), samples)
+        prediction = self.predict(samples, confidence)
+        if (
+            self.fingerprints is None
+        ):  # a model of format 1 knows its samples by their fitted values
+            seen = evaluation.fitted_before(prediction.values, self.training.fitted)
+        else:
+            aligned = self.layout.align(samples, self.predictor.used)[0]
+            seen = are_known(fingerprints_of(aligned, self.predictor.used), self.fingerprints)
+        return evaluation.evaluate(self.summary, prediction, samples, seen)
 
     def coefficients(self, n_components: int | None = None) -> views.Coefficients:
         model = self.predictor.lead.model
@@ -83,7 +92,7 @@ class Calibration(CalibrationParts):
         return views.basis_of(views.krylov_fit(self, "Krylov basis"))
 
     def components(self) -> Components:
-        return views.latent_of(self, "components").components
+        return views.unweighted(views.latent_of(self, "components").components, self.training)
 
     def validation(self) -> CrossValidation:
         if self.cross_validation is None:
@@ -106,7 +115,7 @@ class Calibration(CalibrationParts):
     def shrinkage(self, samples: Samples) -> Shrinkage:
         """`samples` is the data set that this was trained on, whose spectra it does not keep."""
         model, summary, what = self.predictor.lead.model, self.summary, "shrinkage factors"
-        if model.features or model.link or len(summary.target_names) > 1:
+        if model.features or model.link or model.restoration or len(summary.target_names) > 1:
             raise views.lacks(self, what, "they belong to linear models of one target")
         if self.transfers:
             raise views.lacks(self, what, "ask the model that it was transferred from")
@@ -120,7 +129,9 @@ class Calibration(CalibrationParts):
             raise InputError("unknown_sample", "Give the samples that the model was trained on.")
         used = samples.take(np.array([place[name] for name in self.training.sample_ids]))
         x = self.predictor.lead.pipeline.apply(self._aligned(used, sparse=False)[0])[0]
-        problem = standardize(x, self.training.references, summary.center, summary.scale)
+        problem = standardize(
+            x, self.training.references, summary.center, summary.scale, False, self.training.weights
+        )
         fit = model.latent and model.latent.krylov
         ritz_values = fit.basis.ritz_values() if fit else np.zeros(0)
         return shrinkage_of(

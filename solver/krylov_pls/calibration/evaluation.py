@@ -9,8 +9,9 @@ import numpy as np
 
 from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.results import Summary
-from krylov_pls.data.arrays import Indices, Matrix
+from krylov_pls.data.arrays import Indices, Mask, Matrix
 from krylov_pls.data.errors import InputError, Notice, listing
+from krylov_pls.data.names import tidy
 from krylov_pls.data.samples import Samples
 from krylov_pls.trust.metrics import EvaluationMetrics, evaluation_metrics
 
@@ -55,7 +56,16 @@ def references(summary: Summary, samples: Samples) -> Matrix:
     return y
 
 
-def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Evaluation:
+def fitted_before(values: Matrix, fitted: Matrix) -> Mask:
+    """Which values are, to rounding, the fitted value of a training sample."""
+    known, slack = np.sort(fitted[:, 0]), 1e-10 * np.ptp(fitted[:, 0])
+    first, last = np.searchsorted(known, [values[:, 0] - slack, values[:, 0] + slack])
+    is_extreme = np.isin(values[:, 0].round(6), (0, 1))  # as a classifier's nearly all are
+    return np.asarray((last > first) & ~is_extreme)
+
+
+def evaluate(summary: Summary, prediction: Prediction, samples: Samples, seen: Mask) -> Evaluation:
+    """`seen` marks the spectra that the model was made from."""
     valid = np.array([status != "invalid" for status in prediction.status])
     if prediction.labels is None:
         y = references(summary, samples)
@@ -63,7 +73,7 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Eval
     elif samples.labels is None:
         raise InputError("missing_labels", "Give the data labels to compare with.", "labels")
     else:
-        known = np.array([label != "" for label in samples.labels])[:, None]
+        known = np.array([tidy(label) != "" for label in samples.labels])[:, None]
     if not (known & valid[:, None]).any():
         message = "No sample has both a reference value and a valid spectrum. Check the data."
         raise InputError("too_few_samples", message, "targets")
@@ -73,8 +83,18 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Eval
         ("missing_references", np.sum(~known, axis=1) > 0, "with no reference value"),
     ):
         if rows.any():
-            names = listing(compress(ids, rows))
-            warnings.append(Notice(code, f"Samples {what} were left out ({rows.sum()}): {names}."))
+            names = tuple(compress(ids, rows))
+            message = f"Samples {what} were left out ({len(names)}): {listing(names)}."
+            warnings.append(Notice(code, message, names))
+    if seen.any():
+        names = tuple(compress(ids, seen))
+        message = (
+            f"{len(names)} of these {len(ids)} spectra were used to make the model: "
+            f"{listing(names)}. They make its error look too low; test on other samples."
+        )
+        warnings.append(Notice("seen_in_training", message, names))
+    if prediction.labels is None:
+        warnings += _unchecked_units(summary, samples)
     counts, usable = dict(Counter(prediction.status)), known & valid[:, None]
     if prediction.labels is not None and samples.labels is not None:
         pairs = list(compress(zip(samples.labels, prediction.labels, strict=True), usable[:, 0]))
@@ -96,9 +116,22 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples) -> Eval
     return Evaluation(counts, tuple(warnings), metrics)
 
 
+def _unchecked_units(summary: Summary, samples: Samples) -> list[Notice]:
+    units = dict(zip(samples.target_names, samples.target_units, strict=True))
+    own = zip(summary.target_names, summary.target_units, strict=True)
+    names = [name for name, unit in own if units.get(name) and not unit]
+    message = (
+        f"The unit of {listing(names)} could not be checked, since the model's training data "
+        "stated none."
+    )
+    return [Notice("unit_not_checked", message)] if names else []
+
+
 def _confusion(
     own: tuple[str, ...], pairs: list[tuple[str, str]]
 ) -> tuple[tuple[str, ...], Indices]:
+    spelt = {tidy(name): name for name in own} | {name: name for name in own}
+    pairs = [(spelt.get(true) or spelt.get(tidy(true), tidy(true)), given) for true, given in pairs]
     unknown = sorted({true for true, _ in pairs} - set(own))
     if len(unknown) > _MOST_CLASSES:
         message = f"The labels {listing(unknown)} are not the model's classes. Check the labels."

@@ -38,6 +38,10 @@ class Member:
     model: Model
     weight: float = 1.0
 
+    def corrected(self, slopes: Vector, biases: Vector) -> "Member":
+        """The weights add up to 1, so correcting each member corrects their sum."""
+        return replace(self, model=self.model.corrected(slopes, biases))
+
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
@@ -58,27 +62,52 @@ class Predictor:
 
     @cached_property
     def takes_sparse(self) -> bool:
-        return all(
-            member.model.features is None and all(s.keeps_sparse for s in member.pipeline.steps)
-            for member in self.members
+        return (
+            all(
+                member.model.features is None and all(s.keeps_sparse for s in member.pipeline.steps)
+                for member in self.members
+            )
+            and self.trust.peak_screen is None
         )
+
+    def measure(self, raw: Rows) -> tuple[Matrix, dict[str, Vector], dict[int, str]]:
+        """The values, the distances, and the cause for each row that a step could not handle."""
+        lead, screen = self.lead, self.trust.screen or self.trust.peak_screen
+        before, rest = self._around_screen
+        screened, causes = before.apply(raw)
+        x, failed = rest.apply(screened)
+        values, causes = lead.weight * lead.model.predict(x), failed | causes
+        for member in self.members[1:]:
+            own, failed = member.pipeline.apply(raw)
+            values += member.weight * member.model.predict(own)
+            causes = failed | causes
+        distances = {}
+        if lead.model.latent is not None:
+            distances["t2"], distances["q"] = lead.model.latent.projection.distances(x)
+        if screen is not None:
+            distances["raw_residual"] = screen.distances(screened)
+        nearest = lead.model.class_distances(x)
+        if nearest is not None:
+            distances["no_class"] = nearest
+        return values, distances, causes
+
+    @cached_property
+    def _around_screen(self) -> tuple[Pipeline, Pipeline]:
+        """The lead's steps before the screen, and those after it."""
+        pipeline, screen = self.lead.pipeline, self.trust.screen or self.trust.peak_screen
+        count = len(pipeline.steps) - (0 if screen is None else screen.steps_ahead)
+        before, after = pipeline.steps[:count], pipeline.steps[count:]
+        return replace(pipeline, steps=before), replace(pipeline, steps=after)
 
     def predict(
         self, raw: Rows, confidence: float, classes: tuple[str, ...] | None, warnings: list[Notice]
     ) -> Prediction:
-        trust, latent = self.trust, self.lead.model.latent
         with np.errstate(all="ignore"):
-            x, causes = self.lead.pipeline.apply(raw)
-            values = self.lead.weight * self.lead.model.predict(x)
-            for member in self.members[1:]:
-                own, failed = member.pipeline.apply(raw)
-                values += member.weight * member.model.predict(own)
-                causes = failed | causes
-            t2, q = (None, None) if latent is None else latent.projection.distances(x)
-            half, doubts = trust.half_widths(t2, len(values), confidence)
-            lower, upper = (None, None) if half is None else (values - half, values + half)
-            verdicts = trust.verdicts(t2, q, trust.outside(values, half), self._faulty(raw))
-            blank_invalid([a for a in (values, lower, upper, t2, q) if a is not None], causes)
+            values, distances, causes = self.measure(raw)
+            found = self.trust.judge(values, distances, confidence)
+            numbers = values, found.lower, found.upper, distances.get("t2"), distances.get("q")
+            blank_invalid([array for array in numbers if array is not None], causes)
+        verdicts = found.verdicts
         for row, cause in causes.items():
             verdicts[row] = "invalid", (cause,)
         labels = None
@@ -86,16 +115,8 @@ class Predictor:
             best = values.argmax(axis=1).tolist()
             labels = tuple("" if row in causes else classes[i] for row, i in enumerate(best))
         status, reasons = zip(*verdicts, strict=True)
-        return Prediction(
-            values, lower, upper, t2, q, status, reasons, labels, trust.limits, (*warnings, *doubts)
-        )
-
-    def _faulty(self, raw: Rows) -> Mask | None:
-        screen, pipeline = self.trust.screen, self.lead.pipeline
-        if screen is None:
-            return None
-        before = replace(pipeline, steps=pipeline.steps[: -screen.steps_ahead])
-        return screen.fails(before.apply(raw)[0])
+        notices = (*warnings, *found.warnings)
+        return Prediction(*numbers, status, reasons, labels, self.trust.limits, notices)
 
 
 def blank_invalid(arrays: list[Matrix], causes: dict[int, str]) -> None:

@@ -56,6 +56,7 @@ def reconstruct(
     fit = views.krylov_fit(calibration, "reconstruction")
     count = views.order_of(calibration, n_components)
     if method == "exact":
-        return Reconstruction(method, True, exact(fit, count))
-    components, converged = projected_gradient(fit, count, closeness or Closeness())
-    return Reconstruction(method, converged, components)
+        components, converged = exact(fit, count), True
+    else:
+        components, converged = projected_gradient(fit, count, closeness or Closeness())
+    return Reconstruction(method, converged, views.unweighted(components, calibration.training))

@@ -1,7 +1,7 @@
 """What a calibration says about itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from krylov_pls.basis.components import Components
 from krylov_pls.calibration.predictor import Predictor
@@ -11,6 +11,15 @@ from krylov_pls.data.layout import Layout
 from krylov_pls.data.recipe import OptionValue, Penalty, Step
 from krylov_pls.methods.importance import Importance
 from krylov_pls.trust.metrics import Metrics
+
+
+@dataclass(frozen=True)
+class TransferSummary:
+    """The latest move to another instrument."""
+
+    kind: str
+    n_standards: int
+    expected_errors: tuple[float, ...]  # there, for each target, over the calibrated range
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,9 @@ class Summary:
     converged: bool
     metrics: tuple[Metrics, ...]  # for a classifier, of the probabilities
     error_rate_cv: float | None
+    excluded_samples: tuple[str, ...] = ()  # by the recipe, or as gross faults
+    target_transform: str | None = None
+    transfer: TransferSummary | None = None  # `metrics` stay those of the first instrument
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +51,16 @@ class TrainingSet:
     sample_ids: tuple[str, ...]
     references: Matrix  # samples x targets; for classes, their indicators
     fitted: Matrix
+    weights: Vector | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TransferredStandards:
+    """The latest transfer's standards, each through a correction that was fitted without it."""
+
+    sample_ids: tuple[str, ...]
+    wanted: Matrix  # the reference values, or for piecewise the values on the old instrument
+    predicted: Matrix
 
 
 @dataclass(frozen=True)
@@ -67,11 +89,12 @@ class CrossValidation:
     candidates: tuple[Candidate, ...]
     t2: Vector | None
     q: Vector | None
+    other_distances: Mapping[str, Vector] = field(default_factory=dict)  # by their reason
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CalibrationParts:
-    """What a Calibration holds, and so what is stored. The last three are not public."""
+    """What a Calibration holds, and so what is stored. `predictor` and the rest are not public."""
 
     summary: Summary
     warnings: tuple[Notice, ...]
@@ -81,6 +104,8 @@ class CalibrationParts:
     predictor: Predictor
     cross_validation: CrossValidation | None
     variable_importance: Importance | None
+    standards: TransferredStandards | None = None
+    fingerprints: Matrix | None = None  # of the spectra that it was trained or transferred on
 
 
 @dataclass(frozen=True, eq=False)

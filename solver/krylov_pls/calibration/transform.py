@@ -30,7 +30,7 @@ def transform(
     variances = space.variances[:order]
     if components.origin != "fitted":  # the same space in all, but not at a lower order
         rotations, loadings = components.rotations[:, :order], components.x_loadings[:, :order]
-        variances = np.sum(components.scores[:, :order] ** 2, axis=0) / (len(components.scores) - 1)
+        variances = space.variances @ (space.loadings.T @ rotations) ** 2
     with np.errstate(all="ignore"):
         z = (x - space.mean) / space.scale
         scores = z @ rotations

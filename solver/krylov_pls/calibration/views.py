@@ -1,9 +1,10 @@
 """Looks inside a fitted model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from krylov_pls.basis.components import Components
 from krylov_pls.calibration.results import CalibrationParts, CrossValidation, TrainingSet
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import UnavailableError
@@ -11,7 +12,8 @@ from krylov_pls.data.ranges import Range
 from krylov_pls.methods.model import Latent, Model
 from krylov_pls.methods.spline import Splines
 from krylov_pls.reconstruction.fit import KrylovFit
-from krylov_pls.trust.verdict import Trust, leverage
+from krylov_pls.trust.intervals import leverage
+from krylov_pls.trust.verdict import Trust
 
 _CURVE_POINTS = 50
 
@@ -20,7 +22,8 @@ _CURVE_POINTS = 50
 class Coefficients:
     """A value is intercept + coefficients·x, for preprocessed x.
 
-    For a classifier that is a discriminant, and the probabilities are their softmax.
+    For a classifier that is a discriminant, and the probabilities are their softmax. With a
+    target transform it is the transformed value.
     """
 
     intercepts: Vector
@@ -85,6 +88,15 @@ def krylov_fit(parts: CalibrationParts, what: str) -> KrylovFit:
     return fit
 
 
+def unweighted(components: Components, training: TrainingSet) -> Components:
+    """With each sample's own scores. A weighted fit has them times the root of its weight."""
+    if training.weights is None:
+        return components
+    roots = np.sqrt(training.weights)[:, None]
+    y_scores = None if components.y_scores is None else components.y_scores / roots
+    return replace(components, scores=components.scores / roots, y_scores=y_scores)
+
+
 def lower_order(model: Model, latent: Latent, increments: Matrix) -> Coefficients:
     space = latent.projection
     coefficients = space.rotations[:, : len(increments)] @ increments / space.scale[:, None]
@@ -103,8 +115,10 @@ def sample_diagnostics(
     training: TrainingSet, found: CrossValidation, trust: Trust
 ) -> SampleDiagnostics:
     n = len(training.sample_ids)
-    outside = trust.outside(found.predicted, trust.half_widths(found.t2, n, 0.95)[0])
-    status, reasons = zip(*trust.verdicts(found.t2, found.q, outside), strict=True)
+    distances = dict(found.other_distances)
+    if found.t2 is not None and found.q is not None:
+        distances |= {"t2": found.t2, "q": found.q}
+    status, reasons = zip(*trust.judge(found.predicted, distances, 0.95).verdicts, strict=True)
     levers = None if found.t2 is None else leverage(found.t2, n)
     errors = found.predicted - training.references
     return SampleDiagnostics(

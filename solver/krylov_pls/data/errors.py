@@ -31,6 +31,7 @@ class Notice:
 
     code: str
     message: str
+    sample_ids: tuple[str, ...] | None = None  # where it is about samples: all of them, worst first
 
 
 def listing(names: Iterable[object], limit: int = 8) -> str:

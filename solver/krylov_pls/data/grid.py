@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import InputError
+
+_GAP = 2.5  # times the usual step; a single missing point is no gap
+_BESIDE = 5  # steps on each side that say what is usual
+_MOST_GAPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,17 @@ class Grid:
     def positions(self) -> Vector:
         return np.arange(self.n_variables, dtype=np.float64) if self.axis is None else self.axis
 
+    def gaps(self, shortest: int = 3) -> tuple[int, ...]:
+        """Where a stretch starts after a gap: one between selected bands, or one in the axis.
+
+        A gap in the axis counts only if it leaves `shortest` points on both sides.
+        """
+        ends = [0, *self.breaks, self.n_variables]
+        for start in _jumps(self.positions):
+            if min(abs(start - end) for end in ends) >= shortest:
+                ends.append(start)
+        return tuple(sorted(ends)[1:-1])
+
     def polynomials(self, degree: int, spare: int) -> Matrix:
         """An orthonormal basis of the polynomials in the axis, as columns."""
         if self.n_variables <= degree + spare:
@@ -35,6 +51,16 @@ class Grid:
         centred = self.positions - self.positions.mean()
         powers = np.vander(centred / np.abs(centred).max(), degree + 1, increasing=True)
         return np.ascontiguousarray(np.linalg.qr(powers)[0])
+
+
+def _jumps(positions: Vector) -> list[int]:
+    """The points that follow a step far longer than the steps on either side, longest first."""
+    steps = np.abs(np.diff(positions))
+    if len(steps) < 2 * _BESIDE or steps.max() <= _GAP * steps.min():
+        return []
+    usual = np.median(sliding_window_view(np.pad(steps, _BESIDE, "reflect"), _BESIDE), axis=1)
+    ratios = steps / np.maximum(usual[: len(steps)], usual[_BESIDE + 1 :])
+    return [int(at) + 1 for at in np.argsort(-ratios)[:_MOST_GAPS] if ratios[at] > _GAP]
 
 
 def runs(breaks: tuple[int, ...], n_variables: int) -> list[slice]:

@@ -50,6 +50,18 @@ class Layout:
 
     def match(self, spectra: Spectra, used: Mask) -> tuple[Match | None, list[Notice]]:
         """How to get the model's variables from these spectra. None if they are the same."""
+        match, warnings = self._match(spectra, used)
+        for field in ("axis_unit", "signal_unit"):
+            unit = getattr(spectra, field)
+            if unit and not getattr(self, field):
+                message = (
+                    f"The {field} {listing([unit])} could not be checked, since the model's "
+                    "training data stated none. Train on data with its units."
+                )
+                warnings.append(Notice("unit_not_checked", message))
+        return match, warnings
+
+    def _match(self, spectra: Spectra, used: Mask) -> tuple[Match | None, list[Notice]]:
         if self.signal_unit and spectra.signal_unit and spectra.signal_unit != self.signal_unit:
             raise InputError(
                 "signal_unit_mismatch",

@@ -48,6 +48,8 @@ class Step:
     norm: str | None = None
     percent: bool | None = None
     bands: Sequence[Band] | None = None
+    threshold: float | None = None
+    positions: Sequence[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -76,3 +78,5 @@ class Recipe:
     preprocessing: Sequence[Step] = ()
     validation: Validation = Validation()
     options: Options = field(default_factory=dict)
+    outliers: str | None = None  # "keep" or "exclude"; None takes the method's default
+    target_transform: str | None = None  # "sqrt" or "log"

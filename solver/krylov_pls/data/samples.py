@@ -64,6 +64,7 @@ class Samples(Spectra):
     target_units: Sequence[str] = ()  # "" where unknown
     labels: Sequence[str] | None = None  # class names; "" is a missing one
     groups: Sequence[str] | None = None  # replicates share a group; "" is a group of its own
+    weights: Vector | None = None  # 0 or more; a weight of 2 fits as the sample given twice
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -71,7 +72,10 @@ class Samples(Spectra):
             _require_unique(self.sample_ids, "sample_ids", "Mark replicates with groups instead.")
         for field in ("labels", "groups"):
             if getattr(self, field) is not None:
+                self._set(field, map(_name_or_blank, getattr(self, field)))
                 self._set_names(field, self.n_samples, "spectra")
+        if self.weights is not None:
+            self._set("weights", checked_weights(self.weights, self.n_samples))
         count = 0
         if self.y is not None:
             y = _references(self.y, self.n_samples)
@@ -98,7 +102,28 @@ class Samples(Spectra):
             sample_ids=pick(self.ids),
             labels=pick(self.labels),
             groups=pick(self.groups),
+            weights=None if self.weights is None else self.weights[rows],
         )
+
+
+def _name_or_blank(name: object) -> object:
+    """None and NaN are how a data frame says that a cell is empty."""
+    return "" if name is None or (isinstance(name, float) and np.isnan(name)) else name
+
+
+def checked_weights(values: Any, n_samples: int) -> Vector:
+    weights = _numbers(values, "weights").ravel()
+    _require_length(weights, n_samples, "weights", "spectra")
+    usable = (weights == 0) | ((weights >= 1e-12) & (weights <= 1e12))
+    if not usable.all():
+        row = int(np.argmin(usable))
+        raise InputError(
+            "out_of_range",
+            f"The weight of sample {row + 1} is {weights[row]:g}. Give 0 to leave a sample out, "
+            "or a number from 1e-12 to 1e12.",
+            f"weights[{row}]",
+        )
+    return weights
 
 
 def _numbers(values: Any, field: str) -> Matrix:

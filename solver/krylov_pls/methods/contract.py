@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal
 
+import numpy as np
+
 from krylov_pls.basis.problem import Problem, standardize
-from krylov_pls.data.arrays import Indices, Matrix, Rows
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Options, OptionValue, Recipe
 from krylov_pls.methods.model import Model
@@ -15,11 +17,17 @@ from krylov_pls.methods.model import Model
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """One training set, preprocessed. For classes, y holds their indicators."""
+    """One training set, preprocessed. For classes, y holds their indicators, and for a
+    transformed target its transformed values."""
 
     x: Rows
     y: Matrix
-    breaks: tuple[int, ...] = ()  # gaps between selected bands, which differences do not cross
+    breaks: tuple[int, ...] = ()  # gaps in the axis, which differences do not cross
+    weights: Vector | None = None  # of the samples; all above 0
+
+    @property
+    def roots(self) -> Vector:
+        return np.ones(len(self.y)) if self.weights is None else np.sqrt(self.weights)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Traits:
     takes_algorithm: bool = False
     takes_penalties: bool = False
     takes_sparse: bool = False
+    default_outliers: str = "keep"
 
 
 class Path(ABC):
@@ -105,7 +114,9 @@ class Method(Offer, ABC):
     @cached_property
     def problem(self) -> Problem:
         recipe, block = self.recipe, self.block
-        return standardize(block.x, block.y, recipe.center, recipe.scale, recipe.scale_targets)
+        return standardize(
+            block.x, block.y, recipe.center, recipe.scale, recipe.scale_targets, block.weights
+        )
 
     @abstractmethod
     def fit(self, candidate: Recipe) -> Path:

@@ -52,7 +52,9 @@ class InnerPolynomialPLS(Method):
             noise = problem.x.noise**2 * left
             if left <= FITTED**2 * problem.y_squares or gradient @ gradient <= noise:
                 break
-            w, t, curve, residual = _improved(x, residual, orthonormal(gradient, weights), degree)
+            w, t, curve, residual = _improved(
+                x, residual, orthonormal(gradient, weights), degree, self.block.roots
+            )
             x -= np.outer(t, t @ x)
             weights, curves = np.vstack([weights, w]), np.vstack([curves, curve])
             explained.append((left - residual @ residual) / problem.y_squares)
@@ -72,29 +74,34 @@ class InnerPolynomialPLS(Method):
         return _MAX_UPDATES * (4 * shape.n_samples * shape.n_variables + 200_000)
 
 
-def _inner(x: Matrix, y: Vector, w: Vector, degree: int) -> tuple[Vector, Vector, Vector]:
-    """The unit score of w, the least-squares polynomial in it, and that polynomial's errors."""
+def _inner(
+    x: Matrix, y: Vector, w: Vector, degree: int, roots: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """The unit score of w, the least-squares polynomial in it, and that polynomial's errors.
+
+    The rows of x, y and the results are multiplied by `roots`, those of the samples' weights.
+    """
     t = x @ w
     t /= np.linalg.norm(t)
-    spread = np.sqrt(len(t)) ** np.arange(degree + 1)
-    powers = np.vander(t, degree + 1, increasing=True)
+    spread = np.linalg.norm(roots) ** np.arange(degree + 1)
+    powers = np.vander(t / roots, degree + 1, increasing=True) * roots[:, None]
     curve = np.linalg.lstsq(powers * spread, y, rcond=1e-10)[0] * spread
     return t, curve, y - powers @ curve
 
 
 def _improved(
-    x: Matrix, y: Vector, w: Vector, degree: int
+    x: Matrix, y: Vector, w: Vector, degree: int, roots: Vector
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """Linearise the polynomial about w, and take one PLS step on its errors, while they fall."""
-    t, curve, errors = _inner(x, y, w, degree)
+    t, curve, errors = _inner(x, y, w, degree, roots)
     for _ in range(_MAX_UPDATES):
-        slopes = polynomial.polyval(t, polynomial.polyder(curve)) / np.linalg.norm(x @ w)
+        slopes = polynomial.polyval(t / roots, polynomial.polyder(curve)) / np.linalg.norm(x @ w)
         direction = (slopes * errors) @ x
         change = slopes * (x @ direction)
         if not change @ change > 0:
             break
         trial = w + direction * (change @ errors) / (change @ change)
-        found = _inner(x, y, trial, degree)
+        found = _inner(x, y, trial, degree, roots)
         if found[2] @ found[2] >= (1 - _LEAST_GAIN) * (errors @ errors):
             break
         w, (t, curve, errors) = trial / np.linalg.norm(trial), found

@@ -41,15 +41,20 @@ class KernelPLS(Method):
     def values(self, option: str) -> Sequence[OptionValue]:
         if option == "degree":
             return (1, 2, 3, 4)
-        z = self.problem.x.dense()[:: max(1, len(self.block.y) // 500)]
+        z = self._spectra()[:: max(1, len(self.block.y) // 500)]
         usual = float(squared_distances(z, z).mean()) or 1.0
         return [usual * float(share) for share in np.logspace(3, -2, 11)]
+
+    def _spectra(self) -> Matrix:
+        """Centred and scaled, without the samples' weights."""
+        of_x = self.problem.x_scaling
+        return np.asarray((self.block.x - of_x.mean) * of_x.factor)
 
     def fit(self, candidate: Recipe) -> ScorePath:
         options, of_x = candidate.options, self.problem.x_scaling
         if options.get("kernel", "linear") == "linear":
             return PLS(candidate, self.block, self.order).path
-        z = self.problem.x.dense()
+        z = self._spectra()
         width = float(options["width"]) if "width" in options else None
         degree = int(options["degree"]) if "degree" in options else None
         kernel = Kernel(of_x.mean, of_x.factor, z, width, degree)
@@ -69,7 +74,9 @@ class KernelPLS(Method):
         else:
             gram += 1
         root, pivots = square_root(gram)
-        inner = standardize(root, self.block.y, candidate.center, False, candidate.scale_targets)
+        inner = standardize(
+            root, self.block.y, candidate.center, False, candidate.scale_targets, self.block.weights
+        )
         basis = krylov_basis(inner.x, inner.y, inner.supported(self.order), candidate.algorithm)
         path = score_path(basis, inner.x_scaling, inner.y_scaling)
 

@@ -8,7 +8,7 @@ import numpy as np
 from krylov_pls.basis.components import components_of
 from krylov_pls.basis.factors import Factors, KrylovBasis
 from krylov_pls.basis.operator import Operator, Preconditioned
-from krylov_pls.basis.problem import Problem, Scaling
+from krylov_pls.basis.problem import Problem, Scaling, degrees_of_freedom
 from krylov_pls.data.arrays import Matrix, Rows, Vector, row_squares
 from krylov_pls.methods.contract import Path
 from krylov_pls.methods.model import Features, Latent, Model, Projection, linear_map
@@ -66,7 +66,7 @@ def score_path(
 
     def latent(order: int) -> Latent:
         components = components_of(factors.leading(order), x_squares, y_squares)
-        variances = row_squares(components.scores.T) / max(len(factors.scores) - 1, 1)
+        variances = row_squares(components.scores.T) / degrees_of_freedom(of_x.count)
         fit = None
         if krylov is not None and order and len(of_y.mean) == 1:
             basis = krylov.leading(order)

@@ -9,6 +9,7 @@ import numpy as np
 
 from krylov_pls.basis.components import Components
 from krylov_pls.data.arrays import Matrix, Rows, Vector, is_sparse, ratio, row_blocks, row_squares
+from krylov_pls.data.target_transforms import restored
 from krylov_pls.reconstruction.fit import KrylovFit
 
 _IN_CACHE = 1 << 15  # values; a block of spectra that is read three times should stay in L2
@@ -102,6 +103,24 @@ class Latent:
 
 
 @dataclass(frozen=True, eq=False)
+class Classes:
+    """Where the classes lie, in coordinates in which each has a spread of 1."""
+
+    directions: Matrix  # variables or features x order
+    centres: Matrix  # classes x order
+    log_priors: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Restoration:
+    """The way back from a transformed target: slopes·inverse(estimates) + biases."""
+
+    kind: str
+    slopes: Vector
+    biases: Vector
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     coefficients: Matrix  # variables or features x outputs
     intercepts: Vector
@@ -109,19 +128,37 @@ class Model:
     link: Link | None = None
     latent: Latent | None = None
     converged: bool = True
+    classes: Classes | None = None
+    restoration: Restoration | None = None
 
     @property
     def has_coefficients(self) -> bool:
         """Whether `coefficients` holds a number for each variable and target."""
         return self.features is None and (self.link is None or self.link.per_target)
 
+    def linear(self, x: Rows) -> Matrix:
+        return linear_map(x, self.features, self.coefficients) + self.intercepts
+
     def predict(self, x: Rows) -> Matrix:
         """The values for preprocessed spectra, samples x targets."""
-        linear = linear_map(x, self.features, self.coefficients) + self.intercepts
-        return linear if self.link is None else self.link.apply(linear)
+        values = self.linear(x) if self.link is None else self.link.apply(self.linear(x))
+        back = self.restoration
+        return values if back is None else restored(values, back.kind) * back.slopes + back.biases
+
+    def class_distances(self, x: Rows) -> Vector | None:
+        """A classifier's squared distance from each spectrum to the nearest class."""
+        if self.classes is None:
+            return None
+        scores = linear_map(x, self.features, self.classes.directions)
+        nearest: Vector = np.min([row_squares(scores - at) for at in self.classes.centres], axis=0)
+        return nearest
 
     def corrected(self, slopes: Vector, biases: Vector) -> "Model":
         """The model whose values are slopes·values + biases."""
+        back = self.restoration
+        if back is not None:
+            moved = Restoration(back.kind, back.slopes * slopes, back.biases * slopes + biases)
+            return replace(self, restoration=moved)
         if self.link is not None:
             return replace(self, link=self.link.corrected(slopes, biases))
         latent = self.latent

@@ -79,7 +79,8 @@ class PenalizedPLS(Method):
             return preconditioned_path(problem, x, basis)
         # The scores depend on X only through the kernel X M X', and the weights follow from them.
         smoothed = x.dense()
-        dual = standardize(square_root(smoothed @ smoothed.T)[0], problem.y, problem.centered)
+        center = problem.centered and self.block.weights is None  # weighted rows have no mean of 0
+        dual = standardize(square_root(smoothed @ smoothed.T)[0], problem.y, center)
         basis = krylov_basis(dual.x, dual.y, dual.supported(order), candidate.algorithm)
         residual, pulls = problem.y, np.empty((basis.order, len(smoothed)))
         for k, (score, projection) in enumerate(

@@ -36,7 +36,9 @@ class PLS(Method):
     def fit(self, candidate: Recipe) -> Path:
         if not candidate.penalties or self.basis.order == 0:
             return self.path
-        penalized = PenalizedProblem(self.basis, candidate.penalties, self.block.breaks)
+        penalized = PenalizedProblem(
+            self.basis, candidate.penalties, self.block.breaks, self.problem.x_scaling.count
+        )
         return _PenalizedPath(self.path, self.problem, self.basis, penalized, candidate.solver)
 
     @classmethod

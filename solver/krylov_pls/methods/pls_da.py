@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, ratio
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, ratio, row_squares
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Options, OptionValue, Recipe
 from krylov_pls.methods.contract import Method, Path, Shape, Traits
 from krylov_pls.methods.kernel_pls import KERNEL_OPTIONS, KernelPLS
 from krylov_pls.methods.linear import ScorePath
-from krylov_pls.methods.model import Link, Model
+from krylov_pls.methods.model import Classes, Link, Model
 
 _LEAST_SCATTER = 1e-10  # of the total, so that classes with no spread still give finite odds
 
@@ -29,7 +29,11 @@ class Softmax(Link):
 class PLSDA(Method):
     title = "PLS discriminant analysis"
     traits = Traits(
-        {"orthonormalize": Range(bool, False), **KERNEL_OPTIONS},
+        {
+            "orthonormalize": Range(bool, False),
+            **KERNEL_OPTIONS,
+            "priors": Range(str, words=("training", "equal")),
+        },
         targets="labels",
         takes_algorithm=True,
         takes_sparse=True,
@@ -38,19 +42,21 @@ class PLSDA(Method):
     @classmethod
     def options(cls, given: Options) -> Mapping[str, Range]:
         kernel = KernelPLS.options(given) if given.keys() & KERNEL_OPTIONS.keys() else {}
-        return {"orthonormalize": cls.traits.options["orthonormalize"], **kernel}
+        own = ["orthonormalize", *(given.keys() & {"priors"})]
+        return {**{name: cls.traits.options[name] for name in own}, **kernel}
 
     def values(self, option: str) -> Sequence[OptionValue]:
         return KernelPLS(self.recipe, self.block, self.order).values(option)
 
     def fit(self, candidate: Recipe) -> Path:
         indicators = self.block.y
+        weighted = indicators * self.block.roots[:, None]
         # Indicators are orthogonal already, so Y(Y'Y)^−½ only divides each by its length.
-        lengths = np.sqrt(indicators.sum(axis=0)) ** candidate.options["orthonormalize"]
+        lengths = np.sqrt(row_squares(weighted.T)) ** candidate.options["orthonormalize"]
         block = replace(self.block, y=ratio(indicators, lengths))
         path = KernelPLS(candidate, block, self.order).fit(candidate)
         path = replace(path, increments=path.increments * lengths, y_mean=path.y_mean * lengths)
-        return _DiscriminantPath(path, indicators)
+        return _DiscriminantPath(path, weighted, candidate.options.get("priors") == "equal")
 
     @classmethod
     def check(cls, recipe: Recipe, shape: Shape) -> None:
@@ -62,15 +68,18 @@ class PLSDA(Method):
 
 
 class _DiscriminantPath(Path):
-    def __init__(self, path: ScorePath, indicators: Matrix) -> None:
+    def __init__(self, path: ScorePath, indicators: Matrix, equal_priors: bool) -> None:
+        """Like the training scores, the indicators are multiplied by the roots of any weights."""
         self.order = path.order
         self._path = path
-        counts = indicators.sum(axis=0)
+        counts = row_squares(indicators.T)
         self._means = ratio(path.training_scores.T @ indicators, counts)
         within = path.training_scores - indicators @ self._means.T
         scatter = within.T @ within + _LEAST_SCATTER * np.eye(path.order)
-        self._covariance = scatter / max(len(indicators) - len(counts), 1)
-        self._priors = np.log(np.maximum(counts / len(indicators), 1e-300))
+        self._covariance = scatter / max(counts.sum() - len(counts), counts.sum() / len(indicators))
+        self._present = counts > 0
+        shares = self._present * 1.0 if equal_priors else counts
+        self._priors = np.log(np.maximum(shares / shares.sum(), 1e-300))
 
     def predict(self, x: Rows, orders: Sequence[int]) -> Matrix:
         return self._path.predict(x, orders)
@@ -83,7 +92,14 @@ class _DiscriminantPath(Path):
     def model(self, order: int) -> Model:
         model = self._path.regression(*self._discriminants(order))
         latent = model.latent and replace(model.latent, increments=None)
-        return replace(model, link=Softmax(), latent=latent)
+        return replace(model, link=Softmax(), latent=latent, classes=self._classes(order))
+
+    def _classes(self, order: int) -> Classes:
+        whitening = np.linalg.inv(np.linalg.cholesky(self._covariance[:order, :order])).T
+        centres = self._means[:order, self._present].T + self._path.offsets[:order]
+        return Classes(
+            self._path.rotations[:, :order] @ whitening, centres @ whitening, self._priors
+        )
 
     def _discriminants(self, order: int) -> tuple[Matrix, Vector]:
         means = self._means[:order]

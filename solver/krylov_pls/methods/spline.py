@@ -65,8 +65,10 @@ class SplinePLS(Method):
         low, n_basis = x.min(axis=0), int(recipe.options["n_basis"])
         high = np.where(self.problem.x_scaling.factor != 0, x.max(axis=0), low)
         expanded = _splines(x, low, high, n_basis)
-        problem = standardize(expanded, self.block.y, recipe.center, False, recipe.scale_targets)
-        return Splines(low, high, n_basis, expanded.mean(axis=0)), problem
+        problem = standardize(
+            expanded, self.block.y, recipe.center, False, recipe.scale_targets, self.block.weights
+        )
+        return Splines(low, high, n_basis, np.average(expanded, 0, self.block.weights)), problem
 
     def values(self, option: str) -> Sequence[float]:
         return list(np.logspace(6, -1, 15).tolist())

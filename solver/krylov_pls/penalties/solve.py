@@ -44,9 +44,16 @@ class PenalizedProblem:
     triangular, so a lower order is the same problem on the first entries of v.
     """
 
-    def __init__(self, basis: Factors, penalties: Sequence[Penalty], breaks: Sequence[int]) -> None:
+    def __init__(
+        self,
+        basis: Factors,
+        penalties: Sequence[Penalty],
+        breaks: Sequence[int],
+        n: float | None = None,
+    ) -> None:
+        """`n` is the sum of the samples' weights, if they have any."""
         self._weights = weights = basis.weights
-        root_n = np.sqrt(len(basis.scores))
+        root_n = np.sqrt(n or len(basis.scores))
         quadratic, maps = [basis.triangle / root_n], [weights[:0]]
         self._rough: list[_Rough] = []
         for penalty in penalties:

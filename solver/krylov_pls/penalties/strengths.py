@@ -10,10 +10,10 @@ from krylov_pls.penalties.terms import TERMS, differences
 
 
 def strengths(
-    kind: str | ProximalPenalty, basis: Factors, breaks: Sequence[int], count: int
+    kind: str | ProximalPenalty, basis: Factors, breaks: Sequence[int], count: int, n: float
 ) -> list[float]:
     """Evenly spaced in the logarithm, down from one that outweighs the first component."""
-    n, w = len(basis.scores), basis.weights[:, 0]
+    w = basis.weights[:, 0]
     length, projection = basis.triangle[0, 0], basis.projections[0, 0]
     gradient = w * length * projection / n  # X'y/n
     decades = 6

@@ -49,7 +49,7 @@ class Baseline(Transform):
 
 
 BASELINE = Kind(
-    lambda step, grid, mean: Baseline(step.smoothness or 0.0, step.asymmetry or 0.0, grid.breaks),
+    lambda step, grid, mean: Baseline(step.smoothness or 0.0, step.asymmetry or 0.0, grid.gaps()),
     # Within these ranges the banded system is positive definite in double precision.
     {
         "smoothness": Range(float, 1e5, low=1e-3, high=1e10),

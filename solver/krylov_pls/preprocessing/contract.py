@@ -8,6 +8,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from krylov_pls.data.arrays import Mask, Rows, Vector
+from krylov_pls.data.errors import Notice
 from krylov_pls.data.grid import Grid
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Step
@@ -30,6 +31,10 @@ class Transform(ABC):
 
     def grid(self, before: Grid) -> Grid:
         return before
+
+    def doubts(self, before: Grid) -> list[Notice]:
+        """What may be wrong with using this step on these variables."""
+        return []
 
     def needs(self, used: Mask) -> Mask:
         """The variables that go into these results."""

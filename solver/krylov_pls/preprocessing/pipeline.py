@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from krylov_pls.data.arrays import Indices, Mask, Rows, Vector, is_sparse, row_blocks
-from krylov_pls.data.errors import InputError
+from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.data.grid import Grid
 from krylov_pls.data.ranges import require_word
 from krylov_pls.data.recipe import Step
@@ -39,9 +39,20 @@ class Pipeline:
         """This pipeline, with these steps in front of its own."""
         return replace(self, steps=(*steps, *self.steps))
 
-    def mean(self, x: Rows, rows: Indices | None) -> Vector:
-        total = sum(block.sum(axis=0) for _, block in self._blocks(x, rows, {}))
-        return np.asarray(total / (x.shape[0] if rows is None else len(rows)))
+    def mean(self, x: Rows, rows: Indices | None, weights: Vector | None) -> Vector:
+        """`weights` has an entry for each row of x."""
+        weights = np.ones(x.shape[0]) if weights is None else weights
+        shares = weights if rows is None else weights[rows]
+        total = sum(shares[at] @ block for at, block in self._blocks(x, rows, {}))
+        return np.asarray(total / shares.sum())
+
+    def doubts(self, grid: Grid) -> list[Notice]:
+        """Of each step, given the variables that the first one takes."""
+        found = []
+        for step in self.steps:
+            found += step.doubts(grid)
+            grid = step.grid(grid)
+        return found
 
     def used(self) -> Mask:
         """The variables of a raw spectrum that reach the model."""
@@ -71,13 +82,20 @@ class Pipeline:
 
 
 def fit_pipeline(
-    steps: Sequence[Step], grid: Grid, x: Rows, rows: Indices | None = None, first: int = 0
+    steps: Sequence[Step],
+    grid: Grid,
+    x: Rows,
+    rows: Indices | None = None,
+    first: int = 0,
+    weights: Vector | None = None,
 ) -> Pipeline:
     """Fit each step from `first` on these rows, or all, as the steps before it leave them."""
     pipeline = Pipeline((), grid)
     for index, step in enumerate(steps[first:], first):
         try:
-            fitted = KINDS[step.kind].fit(step, pipeline.grid, partial(pipeline.mean, x, rows))
+            fitted = KINDS[step.kind].fit(
+                step, pipeline.grid, partial(pipeline.mean, x, rows, weights)
+            )
         except InputError as error:
             message = f"Preprocessing step {index + 1} ({step.kind}): {error.message}"
             raise InputError(error.code, message, f"preprocessing[{index}]") from None

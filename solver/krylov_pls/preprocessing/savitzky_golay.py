@@ -7,11 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
 from krylov_pls.data.arrays import Mask, Matrix
-from krylov_pls.data.errors import InputError
+from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.data.grid import Grid, runs
 from krylov_pls.data.ranges import Range
 from krylov_pls.data.recipe import Step
 from krylov_pls.preprocessing.contract import Kind, Mean, Transform
+
+_UNEVEN = 1.5
+_MOST_VALUES = 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,25 @@ class SavitzkyGolay(Transform):
             result[:, half:inner] = np.einsum("ijk,k->ij", windows, self.weights[half])
             result[:, inner:] = part[:, -window:] @ self.weights[half + 1 :].T
         return out
+
+    def doubts(self, before: Grid) -> list[Notice]:
+        """The filter takes its points to be evenly spaced. A slow change of step does no harm."""
+        window, worst, at = len(self.weights), 0.0, 0.0
+        for run in runs(self.breaks, before.n_variables):
+            points = sliding_window_view(before.positions[run], window)
+            points = points[:: max(1, points.size // _MOST_VALUES)]
+            steps = np.abs(np.diff(points, axis=1))
+            ratios = steps.max(axis=1) / steps.min(axis=1)
+            if ratios.max() > worst:
+                worst, at = ratios.max(), points[ratios.argmax(), window // 2]
+        if worst < _UNEVEN:
+            return []
+        message = (
+            f"The Savitzky–Golay filter takes the axis to be evenly spaced, but near {at:g} one "
+            f"step in its window is {worst:.3g} times another. Resample the spectra onto even "
+            "steps, or select the bands that have them."
+        )
+        return [Notice("uneven_axis", message)]
 
     def needs(self, used: Mask) -> Mask:
         window, needed = len(self.weights), np.zeros(len(used), dtype=bool)
@@ -64,7 +86,7 @@ def _fit(step: Step, grid: Grid, mean: Mean) -> SavitzkyGolay:
     fitted = np.linalg.pinv(legendre.legvander(points, degree))
     slopes = legendre.legder(fitted, derivative, scl=2 / (window - 1))
     weights = legendre.legvander(points, degree - derivative) @ slopes
-    return SavitzkyGolay(np.asarray(weights), derivative, grid.breaks)
+    return SavitzkyGolay(np.asarray(weights), derivative, grid.gaps(window))
 
 
 SAVITZKY_GOLAY = Kind(

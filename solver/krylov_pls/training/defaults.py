@@ -8,6 +8,7 @@ from krylov_pls.data.errors import InputError, listing
 from krylov_pls.data.ranges import Range, require_word
 from krylov_pls.data.recipe import Options, Penalty, Recipe
 from krylov_pls.data.samples import Samples
+from krylov_pls.data.target_transforms import TARGET_TRANSFORMS
 from krylov_pls.methods.contract import Traits
 from krylov_pls.penalties.solve import SOLVERS
 from krylov_pls.penalties.terms import TERMS
@@ -15,6 +16,7 @@ from krylov_pls.preprocessing.pipeline import complete
 from krylov_pls.training.searches import OFFERS, search_for
 from krylov_pls.validation.folds import RULES, SCHEMES
 
+OUTLIERS = ("keep", "exclude")
 _ORDER = Range(int, low=1, high=1e9)
 _STRENGTH = Range(float)
 _MOST_STEPS = 20
@@ -34,11 +36,16 @@ def complete_recipe(recipe: Recipe, samples: Samples) -> Recipe:
         n_components=_order(recipe, traits),
         max_components=int(_ORDER.require(recipe.max_components, "max_components")),
         options=_options(recipe),
+        outliers=require_word(recipe.outliers or traits.default_outliers, OUTLIERS, "outliers"),
         preprocessing=tuple(
             complete(step, f"preprocessing[{i}]", samples.signal_unit, sparse)
             for i, step in enumerate(recipe.preprocessing)
         ),
     )
+    if recipe.target_transform is not None:
+        if not recipe.target_names:
+            raise _unused(recipe, "target_transform")
+        require_word(recipe.target_transform, TARGET_TRANSFORMS, "target_transform")
     _check_algorithm(recipe, traits, sparse)
     recipe = _with_penalties(recipe, traits)
     missing = search_for(recipe).chooses(recipe)

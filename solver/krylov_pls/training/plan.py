@@ -28,8 +28,8 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     recipe, task = prepare(recipe, samples)
     (n, p), m, sparse = task.x.shape, task.y.shape[1], task.sparse
     values = 1.5 * task.x.nnz if sparse else n * p
-    data = task.data(recipe.preprocessing)
-    if values <= _PREPROCESS_UP_TO:
+    data = task.data(recipe)
+    if values <= _PREPROCESS_UP_TO and recipe.outliers == "keep":
         data.whole()
     method = OFFERS[recipe.method]
     shape = Shape(n, data.grid().n_variables, m, sparse)

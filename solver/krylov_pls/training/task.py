@@ -1,16 +1,19 @@
 """The rows, targets and folds that a recipe picks from a data set."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from krylov_pls.basis.problem import scaling
-from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, is_sparse
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector, is_sparse
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.layout import Layout, layout_of
-from krylov_pls.data.recipe import Recipe, Step
+from krylov_pls.data.names import unified
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.samples import Samples
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.folds import assign_folds, number_groups
@@ -20,35 +23,68 @@ LARGEST = 1e50  # fourth powers of the data must not overflow, nor those of 1/LA
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    x: Rows  # as measured
+    samples: Samples  # the rows that are used, as measured
     y: Matrix  # for classes, their indicators
     layout: Layout
-    sample_ids: tuple[str, ...]
     target_names: tuple[str, ...]
     target_units: tuple[str, ...]
     classes: Indices | None
     groups: Indices
     folds: Indices | None
     warnings: tuple[Notice, ...]
+    doubted: Mask  # spectra with a gross fault, which are fitted but have no say in any choice
+
+    @property
+    def x(self) -> Rows:
+        return self.samples.x
 
     @property
     def sparse(self) -> bool:
         return is_sparse(self.x)
 
-    def data(self, steps: Sequence[Step]) -> Data:
-        return Data(self.x, self.y, self.layout.grid, steps, self.sample_ids)
+    @cached_property
+    def sample_ids(self) -> tuple[str, ...]:
+        return tuple(self.samples.ids)
+
+    @property
+    def votes(self) -> Vector | None:
+        """How much each sample's error counts in a choice. None if all count the same."""
+        weights = self.samples.weights
+        if not self.doubted.any():
+            return weights
+        return np.where(self.doubted, 0.0, 1.0 if weights is None else weights)
+
+    def data(self, recipe: Recipe) -> Data:
+        """Under the recipe's preprocessing and target transform."""
+        return Data(
+            self.x,
+            self.y,
+            self.layout.grid,
+            recipe.preprocessing,
+            self.sample_ids,
+            self.samples.weights,
+            recipe.target_transform,
+        )
+
+    def without(self, rows: Mask, recipe: Recipe) -> "Task":
+        """The task that the recipe would have made, had these rows been missing."""
+        rest = self.samples.take(np.flatnonzero(~rows))
+        task = make_task(replace(recipe, exclude_samples=()), rest, self.classes is not None)
+        return replace(task, warnings=self.warnings, doubted=self.doubted[~rows])
 
 
 def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
+    samples, warnings = _with_unified_names(samples, classify)
     kept = _not_excluded(recipe, samples)
+    if samples.weights is not None:
+        kept &= samples.weights > 0
     names = tuple(recipe.target_names)
     known = _known(samples, names, classify)
-    warnings = []
     if (kept & ~known).any():
-        left_out = list(compress(samples.ids, kept & ~known))
+        left_out = tuple(compress(samples.ids, kept & ~known))
         what = "label" if classify else "reference value"
         message = f"Samples with no {what} were left out ({len(left_out)}): {listing(left_out)}."
-        warnings.append(Notice("missing_references", message))
+        warnings.append(Notice("missing_references", message, left_out))
     _require_enough(int(np.sum(kept & known)), recipe)
     if not (kept & known).all():
         samples = samples.take(np.flatnonzero(kept & known))
@@ -71,12 +107,38 @@ def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
         warnings += _duplicates(samples, groups)
     if classes is None:
         y, units = _references(samples, names)
+        _require_transformable(y, recipe.target_transform, samples.ids)
     else:
         _require_classes(names, classes, groups, folds)
         y, units = (classes[:, None] == np.arange(len(names))) * 1.0, ("",) * len(names)
     require_sizes(samples.x, "the spectra", "x")
-    layout, ids = layout_of(samples), tuple(samples.ids)
-    return Task(samples.x, y, layout, ids, names, units, classes, groups, folds, tuple(warnings))
+    layout, doubted = layout_of(samples), np.zeros(len(y), dtype=bool)
+    return Task(samples, y, layout, names, units, classes, groups, folds, tuple(warnings), doubted)
+
+
+def _with_unified_names(samples: Samples, classify: bool) -> tuple[Samples, list[Notice]]:
+    warnings = []
+    for field in ("labels", "groups") if classify else ("groups",):
+        given = getattr(samples, field)
+        if given is not None:
+            names, found = unified(given, field)
+            warnings += found
+            if names != list(given):
+                changed: dict[str, Any] = {field: names}
+                samples = replace(samples, **changed)
+    return samples, warnings
+
+
+def _require_transformable(y: Matrix, kind: str | None, ids: Sequence[str]) -> None:
+    outside = np.count_nonzero(y <= 0 if kind == "log" else y < 0, axis=1)
+    if kind is not None and outside.any():
+        what, remedy = ("above 0", "sqrt") if kind == "log" else ("of 0 or more", "no transform")
+        raise InputError(
+            "out_of_range",
+            f"The target_transform {kind} needs reference values {what}, which "
+            f"{listing(compress(ids, outside))} lack. Use {remedy}, or exclude those samples.",
+            "target_transform",
+        )
 
 
 def _not_excluded(recipe: Recipe, samples: Samples) -> Mask:
@@ -182,4 +244,4 @@ def _duplicates(samples: Samples, groups: Indices) -> list[Notice]:
         f"{listing(ids[row] for row in repeats)}. They make the validation error look too low; "
         "give replicates the same group."
     )
-    return [Notice("duplicate_spectra", message)]
+    return [Notice("duplicate_spectra", message, tuple(ids[row] for row in repeats))]

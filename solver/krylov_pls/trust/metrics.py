@@ -34,16 +34,23 @@ class EvaluationMetrics:
     interval_coverage: float | None = None
 
 
-def rms(values: Vector) -> float:
-    return float(np.sqrt(np.mean(values * values)))
+def rms(values: Vector, weights: Vector | None = None) -> float:
+    return float(np.sqrt(np.average(values * values, weights=weights)))
 
 
-def training_metrics(target: str, y: Vector, fitted: Vector, held_out: Vector | None) -> Metrics:
+def varies(values: Vector, beside: float = 0.0) -> bool:
+    """Whether the values differ by more than rounding, and by a hundredth of `beside`."""
+    return bool(values.std() > max(1e-10 * np.abs(values).max(), 0.01 * beside))
+
+
+def training_metrics(
+    target: str, y: Vector, fitted: Vector, held_out: Vector | None, weights: Vector | None
+) -> Metrics:
     if held_out is None:
-        return Metrics(target, rms(fitted - y))
-    error = rms(held_out - y)
-    r2 = 1 - (error / float(y.std())) ** 2
-    return Metrics(target, rms(fitted - y), error, r2, float(np.mean(held_out - y)))
+        return Metrics(target, rms(fitted - y, weights))
+    error, spread = rms(held_out - y, weights), rms(y - np.average(y, weights=weights), weights)
+    bias = float(np.average(held_out - y, weights=weights))
+    return Metrics(target, rms(fitted - y, weights), error, 1 - (error / spread) ** 2, bias)
 
 
 def evaluation_metrics(
@@ -54,9 +61,10 @@ def evaluation_metrics(
     with np.errstate(all="ignore"):
         errors, centred = predicted - y, predicted - predicted.mean()
         degrees = np.float64(len(y) - 1)
-        spread = np.sum((y - y.mean()) ** 2) if np.ptp(y) else np.nan
+        spread = np.sum((y - y.mean()) ** 2) if varies(y) else np.nan
         sep = np.sqrt(np.sum((errors - errors.mean()) ** 2) / degrees)
-        slope = centred @ (y - y.mean()) / (centred @ centred) if np.ptp(predicted) else np.nan
+        has_slope = varies(predicted, beside=float(y.std()))
+        slope = centred @ (y - y.mean()) / (centred @ centred) if has_slope else np.nan
         figures = (
             rms(errors),
             errors.mean(),
@@ -64,7 +72,7 @@ def evaluation_metrics(
             slope,
             y.mean() - slope * predicted.mean(),
             1 - errors @ errors / spread,
-            np.sqrt(spread / degrees) / sep,
+            np.sqrt(spread / degrees) / sep if sep > 1e-12 * np.abs(y).max() else np.nan,
             np.nan if covered is None else covered.mean(),
         )
     return EvaluationMetrics(

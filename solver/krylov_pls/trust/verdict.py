@@ -1,85 +1,103 @@
 """The interval and the verdict that go with each predicted value."""
 
-from dataclasses import dataclass
-from itertools import repeat
-from math import ceil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
 from typing import TypeAlias
 
 import numpy as np
 
-from krylov_pls.data.arrays import Mask, Matrix, Vector
+from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import Notice
-from krylov_pls.trust.limits import Limits
+from krylov_pls.data.target_transforms import restored, transformed
+from krylov_pls.trust.intervals import Widening, leverage, spread_at
+from krylov_pls.trust.limits import Bounds, Limits
+from krylov_pls.trust.peak_screen import PeakScreen
 from krylov_pls.trust.screen import Screen
 
 Verdict: TypeAlias = tuple[str, tuple[str, ...]]  # a status and its reasons
+# How far out each spectrum lies, by the reason that is given when that is too far.
+Distances: TypeAlias = Mapping[str, Vector]
+
+REASONS = ("t2", "q", "outside_range", "raw_residual", "no_class")
 
 
-def leverage(t2: Vector, n_samples: int) -> Vector:
-    return 1 / n_samples + t2 / (n_samples - 1)
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    lower: Matrix | None
+    upper: Matrix | None
+    verdicts: list[Verdict]
+    warnings: list[Notice]
 
 
 @dataclass(frozen=True, eq=False)
 class Trust:
-    """What validation found out about a model."""
+    """What validation found out about a calibration."""
 
     n_samples: int
     limits: Limits | None  # None where the model has no T² and Q
-    errors: Matrix | None  # out-of-fold |error|/√(1 + leverage), each target's sorted
+    errors: (
+        Matrix | None
+    )  # the sizes of out-of-fold errors over their `growth`, each target's sorted
     lowest: Vector | None  # the calibrated range of each target; None for classes
     highest: Vector | None
     margin: Vector  # stands in for the interval's half-width where there is no interval
-    screen: Screen | None = None  # where a search chose preprocessing
+    peak_screen: PeakScreen | None = None
+    screen: Screen | None = None
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)  # of the distances but T² and Q
+    widening: Widening | None = None
+    target_transform: str | None = None  # the scale of `errors`, on which an interval is symmetric
 
-    def half_widths(
-        self, t2: Vector | None, count: int, confidence: float
-    ) -> tuple[Matrix | None, list[Notice]]:
+    @cached_property
+    def all_bounds(self) -> dict[str, Bounds]:
+        """The limits of every check that this calibration has, in the order of REASONS."""
+        found = dict(self.bounds)
+        if self.limits is not None:
+            found["t2"] = Bounds(self.limits.t2_suspect, self.limits.t2_outlier)
+            found["q"] = Bounds(self.limits.q_suspect, self.limits.q_outlier)
+        if self.lowest is not None:
+            found["outside_range"] = Bounds(0.0, inf)
+        if self.peak_screen is not None:
+            found["raw_residual"] = Bounds(1.0, 1.0)
+        return {reason: found[reason] for reason in REASONS if reason in found}
+
+    @property
+    def checks_spectra(self) -> bool:
+        """False only for a model of format 1 that has no T² and Q."""
+        return self.limits is not None or self.screen is not None
+
+    def growth(self, values: Matrix, distances: Distances) -> Matrix:
+        """How much larger than usual the error of each value is likely to be."""
+        if "t2" in distances:
+            growth = np.sqrt(1 + leverage(distances["t2"], self.n_samples))[:, None]
+        else:
+            growth = np.ones((len(values), 1))
+        return growth if self.widening is None else growth * self.widening.factors(values)
+
+    def judge(self, values: Matrix, distances: Distances, confidence: float) -> Judgement:
         if self.errors is None:
-            return None, []
-        spread, warnings = _spread(self.errors, confidence)
-        growth = np.ones(count) if t2 is None else np.sqrt(1 + leverage(t2, self.n_samples))
-        return growth[:, None] * spread, warnings
+            reach = values - self.margin, values + self.margin
+            return Judgement(None, None, self._verdicts(*reach, distances), [])
+        spread, warnings = spread_at(self.errors, confidence)
+        half, kind = self.growth(values, distances) * spread, self.target_transform
+        middle = transformed(values, kind)
+        lower, upper = restored(middle - half, kind), restored(middle + half, kind)
+        if kind is not None:  # a transfer can take a value below 0, which the transform has not
+            lower = np.minimum(lower, values)
+        return Judgement(lower, upper, self._verdicts(lower, upper, distances), warnings)
 
-    def outside(self, values: Matrix, half_widths: Matrix | None) -> list[bool]:
-        """Whether a value lies further past the calibrated range than its interval reaches."""
-        if self.lowest is None or self.highest is None:
-            return [False] * len(values)
-        beyond = np.maximum(self.lowest - values, values - self.highest)
-        past = beyond > (self.margin if half_widths is None else half_widths)
-        return list(map(any, past.tolist()))
-
-    def verdicts(
-        self, t2: Vector | None, q: Vector | None, outside: list[bool], faulty: Mask | None = None
-    ) -> list[Verdict]:
-        """One for each spectrum. `faulty` marks those that failed the screen."""
-        columns = [repeat(0) if part is None else part.tolist() for part in (t2, q, faulty)]
-        return list(map(self._verdict, outside, *columns))
-
-    def _verdict(self, outside: bool, t2: float, q: float, faulty: bool) -> Verdict:
-        limits, reasons, is_outlier = self.limits, [], faulty
-        if limits is not None:
-            is_outlier = faulty or t2 > limits.t2_outlier or q > limits.q_outlier
-            if t2 > limits.t2_suspect:
-                reasons.append("t2")
-            if q > limits.q_suspect:
-                reasons.append("q")
-        if outside:
-            reasons.append("outside_range")
-        if faulty:
-            reasons.append("raw_residual")
-        if reasons:
-            return "outlier" if is_outlier else "suspect", tuple(reasons)
-        return "unchecked" if limits is None else "ok", ()
-
-
-def _spread(errors: Matrix, confidence: float) -> tuple[Vector, list[Notice]]:
-    """Each target's half-width at a leverage of 0."""
-    n = len(errors)
-    rank = max(ceil(confidence * (n + 1) - 1e-9), 1)
-    if rank <= n:
-        return errors[rank - 1], []
-    message = (
-        f"{n} validation errors support a confidence of at most {n / (n + 1):.3g}, so the "
-        "interval is the widest that they give. Train on more samples."
-    )
-    return errors[-1], [Notice("confidence_not_reached", message)]
+    def _verdicts(self, lower: Matrix, upper: Matrix, distances: Distances) -> list[Verdict]:
+        if self.lowest is not None and self.highest is not None:
+            beyond = np.maximum(self.lowest - upper, lower - self.highest).max(axis=1)
+            distances = {**distances, "outside_range": beyond}
+        verdicts: list[Verdict] = [("ok" if self.checks_spectra else "unchecked", ())] * len(lower)
+        for reason, bounds in self.all_bounds.items():
+            if reason not in distances:
+                continue
+            for row, distance in enumerate(distances[reason].tolist()):
+                if not distance <= bounds.suspect:  # NaN is too far as well
+                    status, reasons = verdicts[row]
+                    is_mild = status != "outlier" and distance <= bounds.outlier
+                    verdicts[row] = "suspect" if is_mild else "outlier", (*reasons, reason)
+        return verdicts

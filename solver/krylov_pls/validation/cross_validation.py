@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from krylov_pls.basis.problem import scaling
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
+from krylov_pls.data.target_transforms import restored
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Path
 from krylov_pls.methods.linear import score_path
+from krylov_pls.methods.restored import in_own_unit
 from krylov_pls.validation import batched
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.errors import Tally
@@ -31,7 +33,11 @@ class OutOfFold:
     q: Vector | None
     variances: Matrix  # the jackknife's, of the coefficients
     lowest_order: int  # that any fold supported
+    discriminants: Matrix | None = None  # a classifier's, without the priors
+    class_distances: Vector | None = None
 
+
+_KEEP_UP_TO = 1 << 22  # values of X
 
 # Given a candidate's index, the held-out rows, their preprocessed spectra, and the fold's fit.
 Visit: TypeAlias = Callable[[int, Indices, Rows, Path], None]
@@ -42,17 +48,26 @@ def training_masks(folds: Indices) -> Mask:
 
 
 class CrossValidator:
+    """The folds of one data set, for recipes that centre and scale alike."""
+
     def __init__(self, data: Data, folds: Indices, classes: Indices | None) -> None:
         self._data, self._folds, self._classes = data, folds, classes
         self._count = int(folds.max()) + 1
+        self._kept: batched.Batches | None = None
 
     def errors(
-        self, candidates: Sequence[Recipe], orders: Sequence[int], progress: Progress
+        self,
+        candidates: Sequence[Recipe],
+        orders: Sequence[int],
+        votes: Vector | None,
+        progress: Progress,
     ) -> list[Tally]:
+        """`votes` weights each sample's error."""
         y, first = self._data.y, candidates[0]
-        tallies = [Tally(orders, y, self._classes) for _ in candidates]
+        tallies = [Tally(orders, y, self._classes, votes) for _ in candidates]
         if self._batched(first):
-            predicted, reached = self._batches(first, self._data.whole().x).predictions(orders[-1])
+            predicted, reached = self._batches(first).predictions(orders[-1])
+            predicted = restored(predicted, first.target_transform)
             tallies[0].add(np.arange(len(y)), predicted[:, list(orders), None], None, reached)
             return tallies
         done = count(1)
@@ -68,8 +83,9 @@ class CrossValidator:
         self, recipe: Recipe, order: int, highest: int, progress: Progress
     ) -> OutOfFold:
         y = self._data.y
-        tally = Tally(range(highest + 1), y, self._classes)
+        tally = Tally(range(highest + 1), y, self._classes, self._data.weights)
         predicted, distances = np.empty(y.shape), np.full((2, len(y)), np.nan)
+        discriminants, nearest = np.zeros(y.shape), np.zeros(len(y))
         jackknife, orders = _Jackknife(), []
 
         def visit(index: int, rows: Indices, x: Rows, path: Path) -> None:
@@ -77,9 +93,12 @@ class CrossValidator:
             orders.append(min(order, path.order))
             model = path.model(orders[-1])
             with np.errstate(over="ignore", invalid="ignore"):
-                predicted[rows] = np.clip(np.nan_to_num(model.predict(x)), -1e100, 1e100)
+                predicted[rows] = _bounded(model.predict(x))
                 if model.latent is not None:
                     distances[:, rows] = np.minimum(model.latent.projection.distances(x), 1e150)
+                if model.classes is not None:
+                    discriminants[rows] = _bounded(model.linear(x) - model.classes.log_priors)
+                    nearest[rows] = _bounded(model.class_distances(x))
             if model.features is None and model.link is None:
                 jackknife.add(model.coefficients)
             progress(len(orders) / self._count)
@@ -87,15 +106,25 @@ class CrossValidator:
         self._each_fit([recipe], highest, visit)
         t2, q = (None, None) if np.isnan(distances).any() else distances
         variances = jackknife.squares * (1 - 1 / self._count)
-        return OutOfFold(tally, predicted, t2, q, variances, min(orders))
+        if self._classes is None:
+            return OutOfFold(tally, predicted, t2, q, variances, min(orders))
+        return OutOfFold(tally, predicted, t2, q, variances, min(orders), discriminants, nearest)
 
     def _batched(self, recipe: Recipe) -> bool:
         small = self._count * len(self._folds) <= 1 << 26  # the masks have that many entries
         return small and batched.suits(recipe, self._data.y.shape[1]) and not self._data.learns
 
-    def _batches(self, recipe: Recipe, x: Rows) -> batched.Batches:
-        train = training_masks(self._folds)
-        return batched.Batches(x, self._data.y, train, recipe.center, recipe.scale)
+    def _batches(self, recipe: Recipe) -> batched.Batches:
+        """Small ones are kept, since the full pass can use the bases that the search made."""
+        if self._kept is not None:
+            return self._kept
+        data, train = self._data, training_masks(self._folds)
+        x = data.whole().x
+        found = batched.Batches(
+            x, data.y_to_fit, train, recipe.center, recipe.scale, None, data.weights
+        )
+        self._kept = found if x.size <= _KEEP_UP_TO else None
+        return found
 
     def _each_fit(self, candidates: Sequence[Recipe], order: int, visit: Visit) -> None:
         """Each fold or batch has a call of its own, so only one is in memory at a time."""
@@ -104,8 +133,8 @@ class CrossValidator:
             for fold in range(self._count):
                 self._fit_fold(candidates, order, visit, fold)
             return
-        x = self._data.whole().x
-        self._batches(first, x).each(partial(self._visit_batch, first, x, visit), order)
+        batches = self._batches(first)
+        batches.each(partial(self._visit_batch, first, batches, visit), order)
 
     def _fit_fold(self, candidates: Sequence[Recipe], order: int, visit: Visit, fold: int) -> None:
         rows = np.flatnonzero(self._folds == fold)
@@ -113,14 +142,21 @@ class CrossValidator:
         method = METHODS[candidates[0].method](candidates[0], split.train, order)
         for index, candidate in enumerate(candidates):
             # Every solver finds the same optimum, so the folds use the fastest.
-            visit(index, rows, split.held_out, method.fit(replace(candidate, solver=None)))
+            path = method.fit(replace(candidate, solver=None))
+            visit(index, rows, split.held_out, in_own_unit(path, candidate.target_transform))
 
-    def _visit_batch(self, recipe: Recipe, x: Rows, visit: Visit, bases: FoldBases) -> None:
-        for fold, mask in enumerate(bases.train):
-            train, rows = np.flatnonzero(mask), np.flatnonzero(~mask)
-            of_x = scaling(x, recipe.center, recipe.scale, train)
-            of_y = scaling(self._data.y, recipe.center, False, train)
-            visit(0, rows, x[rows], score_path(bases.basis(fold), of_x, of_y))
+    def _visit_batch(
+        self, recipe: Recipe, batches: batched.Batches, visit: Visit, bases: FoldBases
+    ) -> None:
+        for fold, of_x in enumerate(batches.scalings(bases.train)):
+            train, rows = np.flatnonzero(bases.train[fold]), np.flatnonzero(~bases.train[fold])
+            of_y = scaling(self._data.y_to_fit, recipe.center, False, train, self._data.weights)
+            path = score_path(bases.basis(fold), of_x, of_y)
+            visit(0, rows, batches.x[rows], in_own_unit(path, recipe.target_transform))
+
+
+def _bounded(values: Any) -> Matrix:
+    return np.asarray(np.clip(np.nan_to_num(values), -1e100, 1e100))
 
 
 class _Jackknife:

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from krylov_pls.basis.problem import scaling
-from krylov_pls.data.arrays import Indices, Matrix, Rows, is_sparse
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse
 from krylov_pls.data.errors import InputError, listing
 from krylov_pls.data.grid import Grid
 from krylov_pls.data.recipe import Step
+from krylov_pls.data.target_transforms import transformed
 from krylov_pls.methods.contract import Block
 from krylov_pls.preprocessing import KINDS
 from krylov_pls.preprocessing.pipeline import Pipeline, fit_pipeline, learns
@@ -36,9 +37,18 @@ def _varies(x: Rows) -> bool:
 
 class Data:
     def __init__(
-        self, x: Rows, y: Matrix, grid: Grid, steps: Sequence[Step], sample_ids: Sequence[str]
+        self,
+        x: Rows,
+        y: Matrix,
+        grid: Grid,
+        steps: Sequence[Step],
+        sample_ids: Sequence[str],
+        weights: Vector | None = None,
+        target_transform: str | None = None,
     ) -> None:
         self.y = y
+        self.y_to_fit = transformed(y, target_transform)
+        self.weights = weights
         self.learns = learns(steps)
         self._x, self._grid, self._steps, self._ids = x, grid, steps, sample_ids
 
@@ -51,7 +61,7 @@ class Data:
     def pipeline(self) -> Pipeline:
         """The steps, fitted on all rows."""
         x, start, count = self._start
-        rest = fit_pipeline(self._steps, start.grid, x, None, count)
+        rest = fit_pipeline(self._steps, start.grid, x, None, count, self.weights)
         return Pipeline(start.steps + rest.steps, rest.grid)
 
     def whole(self) -> Block:
@@ -66,17 +76,21 @@ class Data:
                 "Check the data.",
                 "x",
             )
-        return Block(x, self.y, pipeline.grid.breaks)
+        return Block(x, self.y_to_fit, pipeline.grid.gaps(), self.weights)
 
     def all_rows(self, train: Indices | None) -> Rows:
         """Every spectrum, through steps that were fitted on these rows, or on all."""
         x, start, count = self._start
-        return self._applied(fit_pipeline(self._steps, start.grid, x, train, count), x, None)
+        return self._applied(
+            fit_pipeline(self._steps, start.grid, x, train, count, self.weights), x, None
+        )
 
     def split(self, train: Indices, held_out: Indices) -> Split:
         x, start, count = self._start
-        pipeline = fit_pipeline(self._steps, start.grid, x, train, count)
-        block = Block(self._applied(pipeline, x, train), self.y[train], pipeline.grid.breaks)
+        pipeline = fit_pipeline(self._steps, start.grid, x, train, count, self.weights)
+        weights = None if self.weights is None else self.weights[train]
+        spectra = self._applied(pipeline, x, train)
+        block = Block(spectra, self.y_to_fit[train], pipeline.grid.gaps(), weights)
         return Split(block, self._applied(pipeline, x, held_out))
 
     @cached_property

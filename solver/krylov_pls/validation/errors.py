@@ -10,21 +10,25 @@ from krylov_pls.data.arrays import Indices, Matrix, Vector
 class Tally:
     """One candidate's errors. Its arrays have a row for each order in `orders`."""
 
-    def __init__(self, orders: Sequence[int], y: Matrix, classes: Indices | None) -> None:
+    def __init__(
+        self, orders: Sequence[int], y: Matrix, classes: Indices | None, weights: Vector | None
+    ) -> None:
         self.orders = orders
         self.reached = 0  # the highest order that any fold supported
         self._y, self._classes = y, classes
+        self._weights = np.ones(len(y)) if weights is None else weights / weights.mean()
         self._sums, self._squares = np.zeros((2, len(orders), y.shape[1]))
         self._wrong = np.zeros(len(orders))
 
     def add(self, rows: Indices, predicted: Matrix, chosen: Indices | None, reached: int) -> None:
         """`predicted` is rows x orders x targets, and `chosen` the classes, rows x orders."""
         errors = np.clip(np.nan_to_num(predicted - self._y[rows, None], nan=1e100), -1e100, 1e100)
-        self._sums += errors.sum(axis=0)
-        self._squares += np.sum(errors * errors, axis=0)
+        weighted = errors * self._weights[rows, None, None]
+        self._sums += np.sum(weighted, axis=0)
+        self._squares += np.sum(weighted * errors, axis=0)
         self.reached = max(self.reached, reached)
         if chosen is not None and self._classes is not None:
-            self._wrong += np.sum(chosen != self._classes[rows, None], axis=0)
+            self._wrong += self._weights[rows] @ (chosen != self._classes[rows, None])
 
     @property
     def rmsecv(self) -> Matrix:
@@ -48,7 +52,7 @@ class Tally:
     def standard_error(self) -> Vector:
         n, rates = len(self._y), self.error_rates
         if rates is not None:
-            return np.sqrt(rates * (1 - rates) / (n - 1))
+            return np.sqrt(np.abs(rates * (1 - rates)) / (n - 1))
         variances = np.maximum(self._squares - self._sums**2 / n, 0) / (n - 1)
         return self._over_targets(np.sqrt(variances / n))
 

@@ -31,6 +31,8 @@ VIEWS = {
     "pcr": LATENT | {"shrinkage"},
     "ridge": LINEAR | {"shrinkage"},
     "ols": LINEAR,
+    "pls-log": KRYLOV - {"shrinkage"},
+    "pls_da-equal": LATENT,
     "canonical": LATENT,
     "piecewise": KRYLOV - {"shrinkage"},
     "slope_bias": KRYLOV - {"shrinkage"},
@@ -68,7 +70,8 @@ def test_a_served_model_answers_as_the_solver_does(client, name):
         else:
             assert_allclose(column(reply, field), getattr(expected, field), 1e-7, 1e-12)
     assert tuple(column(reply, "status")) == expected.status
-    assert ("limits" in reply) == ("components" in VIEWS[name]) != ("unchecked" in expected.status)
+    assert ("limits" in reply) == ("components" in VIEWS[name])
+    assert "unchecked" not in expected.status
 
 
 @pytest.mark.parametrize("name", VIEWS)
@@ -94,7 +97,9 @@ def test_the_coefficients_give_the_prediction(client, name):
     path = zoo.path(client, name)
     targets = ok(client.get(f"{path}/coefficients"))["targets"]
     values = np.column_stack([t["intercept"] + TEST.x @ t["coefficients"] for t in targets])
-    if name == "pls_da":
+    if name == "pls-log":
+        values = np.exp(values)
+    if name.startswith("pls_da"):
         values = np.exp(values) / np.exp(values).sum(axis=1, keepdims=True)
     assert_allclose(column(ask(client, path, TEST.x)), values, 1e-9)
 

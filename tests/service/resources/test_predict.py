@@ -63,8 +63,13 @@ def test_the_status_follows_the_limits_and_the_range(client, pls):
             for name in ("t2", "q")
         }
         passed["outside_range"] = int(result["upper"][0] < low or result["lower"][0] > high)
-        assert result["reasons"] == [name for name, count in passed.items() if count]
-        assert result["status"] == ("ok", "suspect", "outlier")[max(passed.values())]
+        reasons = [name for name, count in passed.items() if count]
+        statuses = ("ok", "suspect", "outlier")[max(passed.values()) :]
+        if "raw_residual" in result["reasons"]:  # the reply has no figure for the screen
+            assert result["reasons"] == [*reasons, "raw_residual"]
+            assert result["status"] in set(statuses) - {"ok"}
+        else:
+            assert (result["reasons"], result["status"]) == (reasons, statuses[0])
     assert set(column(reply, "status")) == {"ok", "suspect", "outlier"}
 
 

@@ -36,7 +36,7 @@ SEEDS = int(os.environ.get("RECIPE_SEEDS", "150"))
 
 def awkward_samples(pick):
     numbers = np.random.default_rng(pick.randrange(10**6))
-    n, p = pick.choice([3, 4, 7, 12]), pick.choice([1, 2, 5, 17])
+    n, p = pick.choice([3, 4, 7, 12, 21]), pick.choice([1, 2, 5, 17])
     x = pick.choice(
         [
             numbers.uniform(1, 2, size=(n, p)),
@@ -54,6 +54,7 @@ def awkward_samples(pick):
         y=y,
         labels=(["a", "b", "c"][: pick.choice([2, 3])] * n)[:n],
         groups=pick.choice([None, None, [row // 2 for row in range(n)]]),
+        weights=pick.choice([None, None, numbers.integers(0, 4, size=n), np.full(n, 1e-3)]),
     )
 
 
@@ -82,10 +83,16 @@ def any_recipe(pick):
     return Recipe(
         method=method,
         n_components=pick.choice([None, 1, 3, 30]) if traits.has_order else None,
+        outliers=pick.choice([None, "keep", "exclude"]),
+        target_transform=pick.choice([None, None, None, "sqrt", "log"]),
         center=pick.random() < 0.8,
         scale=pick.random() < 0.3,
         preprocessing=[
-            Step(kind, bands=[Band(0, 1), Band(4, 9)] if kind == "select" else None)
+            Step(
+                kind,
+                bands=[Band(0, 1), Band(4, 9)] if kind == "select" else None,
+                positions=[8] if kind == "splice" else None,
+            )
             for kind in kinds
         ],
         validation=Validation(

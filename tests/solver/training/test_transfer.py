@@ -1,5 +1,7 @@
 """Moving a calibration to another instrument."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -81,3 +83,42 @@ def test_limits_that_may_not_hold_on_the_new_instrument_warn():
 def test_a_transfer_that_cannot_work_is_refused(arguments, words):
     with pytest.raises(InputError, match=words):
         transfer(MODEL, *arguments)
+
+
+def test_standards_of_nearly_one_value_warn_and_promise_an_honest_error():
+    new = Samples(X + 0.01, y=Y)
+    alike = STANDARDS[0] + np.argsort(np.abs(Y[STANDARDS[0] :, 0] - Y.mean()))[:6]
+    wild, offset = (transfer(MODEL, kind, new.take(alike)) for kind in ("slope_bias", "bias"))
+    own = MODEL.evaluate(OLD.take(TEST)).metrics[0]
+    for moved in (wild, offset):
+        real = moved.evaluate(new.take(TEST)).metrics[0]
+        assert moved.summary.transfer.expected_errors[0] == pytest.approx(real.rmsep, rel=0.35)
+        assert real.interval_coverage > own.interval_coverage - 0.02
+    assert "slope_uncertain" in codes(wild)
+    assert "slope_uncertain" not in codes(offset)
+    assert "slope_uncertain" not in codes(transfer(MODEL, "slope_bias", new.take(STANDARDS)))
+
+
+def test_bias_adds_the_standards_mean_error():
+    before = MODEL.predict(Spectra(OTHER)).values
+    moved = transfer(MODEL, "bias", Samples(OTHER, y=Y).take(STANDARDS))
+    assert_allclose(moved.predict(Spectra(OTHER)).values, before + (Y - before)[STANDARDS].mean())
+
+
+@pytest.mark.parametrize("kind", ["piecewise", "slope_bias"])
+@pytest.mark.parametrize("first", [0, 20], ids=["all slipped", "the later half"])
+def test_standards_whose_ids_slipped_warn(kind, first):
+    rows = STANDARDS + (np.arange(40) >= first)
+    slipped = Samples(X[rows] + 0.01, y=Y[STANDARDS], sample_ids=[OLD.ids[r] for r in STANDARDS])
+    moved = transfer(MODEL, kind, slipped, OLD if kind == "piecewise" else None)
+    assert "standards_mismatched" in codes(moved)
+
+
+@pytest.mark.parametrize("slip", [0, 1])
+def test_slipped_tablets_are_told_from_rightly_paired_ones(slip):
+    first, second = dataset("tablets_inst1"), dataset("tablets_inst2")
+    model = fit(first.take(np.arange(155)), 4, target_names=["assay"], validation=Validation())
+    for rows in (np.arange(0, 155, 5), np.arange(20), np.arange(3, 155, 15)):
+        standards = replace(second.take(rows), x=second.x[np.roll(rows, slip)])
+        found = codes(transfer(model, "piecewise", standards, first))
+        assert ("standards_mismatched" in found) == bool(slip)

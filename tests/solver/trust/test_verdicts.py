@@ -34,7 +34,7 @@ def test_limits_are_points_of_a_chi_square_fitted_out_of_fold_without_wild_value
     model = fit(x, 9, Y, validation=Validation())
     q, limits = model.samples().q[bool(spike) :], model.limits
     fitted = stats.chi2(2 * q.mean() ** 2 / q.var(ddof=1), scale=q.var(ddof=1) / q.mean() / 2)
-    assert_allclose([limits.q_suspect, limits.q_outlier], fitted.ppf([0.95, 0.995]))
+    assert_allclose([limits.q_suspect, limits.q_outlier], fitted.ppf([0.975, 0.9999]))
     assert (model.samples().status[0] == "outlier") == bool(spike)
 
 
@@ -62,7 +62,7 @@ def test_a_lone_spectrum_is_answered_as_it_is_in_a_batch(confidence):
     x = np.vstack([x, 1e160 * NEW_X[0], 1e308 * np.sign(beta(MODEL))])
     batch = MODEL.predict(Spectra(x), confidence)
     assert set(batch.status) == {"ok", "suspect", "outlier", "invalid"}
-    assert set(sum(batch.reasons, ())) == {"t2", "q", "outside_range", "overflow"}
+    assert set(sum(batch.reasons, ())) == {"t2", "q", "outside_range", "raw_residual", "overflow"}
     for row in range(len(x)):
         lone = MODEL.predict(Spectra(x[[row]]), confidence)
         assert (*lone.status, *lone.reasons) == (batch.status[row], batch.reasons[row])
@@ -86,7 +86,7 @@ def test_faulty_spectra_are_outliers_with_their_reason():
     assert found.reasons[3] == ("t2", "outside_range")
 
 
-@pytest.mark.parametrize(("method", "inside"), [("pls", "ok"), ("ols", "unchecked")])
+@pytest.mark.parametrize(("method", "inside"), [("pls", "ok"), ("ols", "ok")])
 def test_a_value_past_the_calibrated_range_is_suspect(method, inside):
     x = np.linspace(0, 1, 30)[:, None]
     model = fit(x, None, x[:, 0] + 0.005 * np.cos(np.arange(30)), method=method)

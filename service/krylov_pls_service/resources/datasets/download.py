@@ -9,7 +9,7 @@ import orjson
 from krylov_pls import Samples
 from krylov_pls.data.arrays import is_sparse, row_blocks
 
-_AS_READ = ("axis", "axis_unit", "variable_names", "signal_unit", "labels", "groups")
+_AS_READ = ("axis", "axis_unit", "variable_names", "signal_unit", "labels", "groups", "weights")
 
 
 def json_pieces(samples: Samples, name: str | None) -> Iterator[bytes]:

@@ -12,6 +12,7 @@ from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.http.schemas import (
     Integer,
     Items,
+    Name,
     Notice,
     Page,
     Reply,
@@ -94,8 +95,11 @@ class Data(SpectraBody):
     name: Text | None = None
     y: Items[float | None] | None = Field(None, description="One target, which is named y.")
     targets: Items[Target] | None = None
-    labels: Items[Text] | None = Field(None, description="Class names.")
-    groups: Items[Text] | None = Field(None, description="Replicates share a group.")
+    labels: Items[Name] | None = Field(None, description="Class names.")
+    groups: Items[Name] | None = Field(None, description="Replicates share a group.")
+    weights: Items[float] | None = Field(
+        None, description="0 or more for each sample. A weight of 2 fits as the sample given twice."
+    )
 
     def to_samples(self, settings: Settings) -> Samples:
         fields = self._spectra_fields(settings)
@@ -116,6 +120,8 @@ class Data(SpectraBody):
             fields["y"] = np.array([target.values for target in self.targets], float).T
             fields["target_names"] = [target.name for target in self.targets]
             fields["target_units"] = [target.unit or "" for target in self.targets]
+        if self.weights is not None:
+            fields["weights"] = np.array(self.weights, float)
         return Samples(**fields, labels=self.labels, groups=self.groups)
 
 
@@ -146,6 +152,7 @@ class StoredData(Reply):
     targets: list[StoredTarget]
     labels: list[str] | None = None
     groups: list[str] | None = None
+    weights: list[float] | None = None
 
 
 class Dataset(Reply):

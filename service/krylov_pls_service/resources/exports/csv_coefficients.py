@@ -17,6 +17,11 @@ def write(model: Loaded, name: str | None) -> bytes:
     if any(isinstance(step, Mapping) for step in lead.pipeline.steps):
         kinds = " and ".join(dict.fromkeys(calibration.transfers))
         raise cannot_express("CSV", f"the mapping of spectra in this model's {kinds} transfer")
+    back = lead.model.restoration
+    if back is not None and calibration.transfers:
+        raise cannot_express("CSV", "the correction of a transformed target")
+    # So that nobody takes the sum for the value itself.
+    names = [f"{back.kind}({name})" if back else name for name in summary.target_names]
     found = calibration.coefficients()
     heading, variables = _variables(calibration)
     if summary.preprocessing:  # so that nobody takes these for coefficients of the raw spectrum
@@ -24,7 +29,7 @@ def write(model: Loaded, name: str | None) -> bytes:
     rows = zip(variables, found.coefficients.tolist(), strict=True)
     return csv_text(
         [
-            [heading, *summary.target_names],
+            [heading, *names],
             ["intercept", *found.intercepts.tolist()],
             *([variable, *coefficients] for variable, coefficients in rows),
         ]

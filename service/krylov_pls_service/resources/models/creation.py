@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from krylov_pls import Calibration, check
-from krylov_pls.training.transfers import check_transfer
+from krylov_pls.training.transfers.transfer import check_transfer
 from krylov_pls_service import limits
 from krylov_pls_service.jobs import tasks
 from krylov_pls_service.plain import plain

@@ -6,8 +6,10 @@ from pydantic import ConfigDict, Field
 
 import krylov_pls
 from krylov_pls.basis import ALGORITHMS
+from krylov_pls.data.target_transforms import TARGET_TRANSFORMS
 from krylov_pls.penalties.solve import SOLVERS
 from krylov_pls.penalties.terms import TERMS
+from krylov_pls.training.defaults import OUTLIERS
 from krylov_pls.training.searches import OFFERS
 from krylov_pls.training.transfers.standards import TRANSFERS
 from krylov_pls.validation.folds import RULES, SCHEMES
@@ -17,6 +19,8 @@ from krylov_pls_service.resources.models.described import asked_options, asked_s
 
 Algorithm: Any = one_of(ALGORITHMS)
 Method: Any = one_of(OFFERS)
+Outliers: Any = one_of(OUTLIERS)
+TargetTransform: Any = one_of(TARGET_TRANSFORMS)
 PenaltyKind: Any = one_of(TERMS)
 Rule: Any = one_of(RULES)
 Scheme: Any = one_of(SCHEMES)
@@ -83,6 +87,12 @@ class FitRequest(RequestBody):
     preprocessing: Items[Step] | None = Field(None, description="Applied in order.")
     validation: Validation | None = None
     options: Options | None = None
+    outliers: Outliers | None = Field(
+        None, description="exclude leaves out gross faults. It is the default of auto and ensemble."
+    )
+    target_transform: TargetTransform | None = Field(
+        None, description="Values, intervals and errors stay in the target's own unit."
+    )
 
 
 class TransferRequest(RequestBody):

@@ -52,6 +52,8 @@ class UsedRequest(Reply):
     preprocessing: list[UsedStep] | None = None
     validation: UsedValidation | None = None
     options: UsedOptions | None = None
+    outliers: str | None = None
+    target_transform: str | None = None
 
 
 class TargetMetrics(Reply):
@@ -60,6 +62,14 @@ class TargetMetrics(Reply):
     rmsecv: float | None = None
     r2_cv: float | None = None
     bias_cv: float | None = None
+
+
+class TransferSummary(Reply):
+    """The latest move to another instrument. `metrics` stay those of the first one."""
+
+    kind: str
+    n_standards: int
+    expected_errors: list[float] = Field(description="For each target, over its calibrated range.")
 
 
 class Summary(Reply):
@@ -78,6 +88,11 @@ class Summary(Reply):
     converged: bool
     metrics: list[TargetMetrics]
     error_rate_cv: float | None = Field(None, description="Classifiers only.")
+    excluded_samples: list[str] | None = Field(
+        None, description="Left out by exclude_samples, or by outliers."
+    )
+    target_transform: str | None = None
+    transfer: TransferSummary | None = None
 
 
 class Model(Work):

@@ -11,6 +11,7 @@ from krylov_pls import Notice
 from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import row_blocks
 from krylov_pls_service.http.spreadsheet import csv_text
+from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.predictions.work import Answer
 from krylov_pls_service.state.catalog import Loaded
 
@@ -106,7 +107,8 @@ def _reply(
 ) -> bytes:
     """Each block is written as a list. Without their brackets, they join into one."""
     results = b"[%b]" % b",".join([_json(block)[1:-1] for block in blocks])
-    return _json({**head, "results": orjson.Fragment(results), "warnings": warnings})
+    notices = plain(warnings) if warnings else []
+    return _json({**head, "results": orjson.Fragment(results), "warnings": notices})
 
 
 def _json(value: Any) -> bytes:

@@ -75,7 +75,8 @@ class PredictedSample(Reply):
     q: float | None = Field(None, description="The squared distance from them.")
     status: str = Field(description="ok, suspect, outlier, unchecked or invalid")
     reasons: list[str] = Field(
-        description="t2, q, outside_range or raw_residual; or why it is invalid."
+        description="t2, q, outside_range, raw_residual, no_class or disagreement; "
+        "or why it is invalid."
     )
 
 

@@ -16,7 +16,8 @@ class TargetCoefficients(Reply):
 class Coefficients(Variables):
     """A value is intercept + coefficients · x for the preprocessed x.
 
-    For a classifier that is a discriminant, and the probabilities are their softmax.
+    For a classifier that is a discriminant, and the probabilities are their softmax. With a
+    target_transform it is the transformed value.
     """
 
     n_components: int | None = None

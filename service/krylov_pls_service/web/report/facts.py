@@ -10,11 +10,8 @@ from krylov_pls_service.web.report.accuracy import search_criterion, search_erro
 from krylov_pls_service.web.report.subject import Subject
 from krylov_pls_service.web.wording import figure, number
 
-_MOST_FLAGGED = 15  # rows, unless there are more outliers
-_MOST_OUTLIERS = 100
 _MOST_SETTINGS = 8
 _MOST_CLASSES = 12  # in a confusion table
-_REASONS = {"t2": "T²", "q": "Q", "outside_range": "outside the range"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,10 @@ class Headline:
 def headlines(subject: Subject) -> list[Headline]:
     summary, found = subject.summary, []
     first, unit = summary.metrics[0], summary.target_units[0]
-    if classes := subject.calibration.classes:
+    if subject.calibration.transfers:
+        return _transferred(subject)
+    classes = subject.calibration.classes
+    if classes:
         right = np.mean(subject.predicted.argmax(axis=1) == subject.references.argmax(axis=1))
         how = "cross-validated" if subject.validation else "as fitted"
         found += [Headline(f"Accuracy, {how}", wording.percent(right))]
@@ -58,6 +58,18 @@ def headlines(subject: Subject) -> list[Headline]:
     if subject.diagnostics and subject.calibration.limits:
         found += [Headline("Outliers", f"{subject.diagnostics.status.count('outlier'):,}")]
     return found
+
+
+def _transferred(subject: Subject) -> list[Headline]:
+    """The errors of the first instrument are not this model's, so none of them is a headline."""
+    summary, found = subject.summary, []
+    if summary.transfer is not None:
+        if len(summary.target_names) == 1:
+            error = figure(summary.transfer.expected_errors[0], 3)
+            found += [Headline("Expected error on this instrument", error, summary.target_units[0])]
+        found += [Headline("Standards", f"{summary.transfer.n_standards:,}")]
+    found += [Headline("Transfer", subject.calibration.transfers[-1].replace("_", " and "))]
+    return [*found, Headline("Variables", f"{summary.n_variables:,}")]
 
 
 def merit(subject: Subject) -> list[Table]:
@@ -103,36 +115,6 @@ def _classes(subject: Subject) -> list[Table]:
         note = f"{how} A row is a reference class, and a column the class that was predicted."
         tables.append(Table("confusion", "Confusion", ["Reference", *names], cells, note))
     return tables
-
-
-def flagged(subject: Subject) -> list[Table]:
-    found, limits = subject.diagnostics, subject.calibration.limits
-    if found is None or not len(subject.flagged):
-        return []
-    columns = {name: v for name, v in (("T²", found.t2), ("Q", found.q)) if v is not None}
-    if len(subject.summary.target_names) == 1:
-        columns |= {"Reference": subject.references[:, 0], "Predicted": subject.predicted[:, 0]}
-    outliers, suspects = (found.status.count(status) for status in ("outlier", "suspect"))
-    rows = [
-        [
-            subject.ids[row],
-            wording.words(found.status[row]),
-            ", ".join(_REASONS.get(reason, reason) for reason in found.reasons[int(row)]),
-            *(figure(values[row]) for values in columns.values()),
-        ]
-        for row in subject.flagged[: max(_MOST_FLAGGED, min(outliers, _MOST_OUTLIERS))]
-    ]
-    note = f"{wording.count(outliers, 'outlier')} and {wording.count(suspects, 'suspect')}"
-    note += f"; these {len(rows)} lie furthest out." if len(rows) < len(subject.flagged) else "."
-    note += " All of them were kept in the fit."
-    if limits:
-        note += (
-            f" The suspect and outlier limits are {number(limits.t2_suspect)} and "
-            f"{number(limits.t2_outlier)} for T², and {number(limits.q_suspect)} and "
-            f"{number(limits.q_outlier)} for Q."
-        )
-    headings = ["Sample", "Verdict", "Because of", *columns]
-    return [Table("flagged", "Samples to check", headings, rows, note, words=3)]
 
 
 def settings_tried(subject: Subject) -> list[Table]:

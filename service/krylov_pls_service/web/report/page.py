@@ -10,7 +10,15 @@ from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web.plots.chart import Chart
-from krylov_pls_service.web.report import accuracy, facts, samples, training, variables
+from krylov_pls_service.web.report import (
+    accuracy,
+    checklist,
+    facts,
+    samples,
+    training,
+    transfer,
+    variables,
+)
 from krylov_pls_service.web.report.subject import MOST_TARGETS, Subject, available
 
 
@@ -52,10 +60,13 @@ def content(service: Service, name: str) -> dict[str, Any]:
 
 
 def _sections(subject: Subject) -> list[Section]:
+    whose = " on the first instrument" * bool(subject.calibration.transfers)
+    to_check = checklist.samples_to_check(subject)
     sections = [
-        Section("accuracy", "Accuracy", [*accuracy.charts(subject)], facts.merit(subject)),
+        Section("transfer", "Transfer", [*transfer.charts(subject)], transfer.tables(subject)),
+        Section("accuracy", f"Accuracy{whose}", [*accuracy.charts(subject)], facts.merit(subject)),
         Section("data", "Spectra", [*samples.spectra_charts(subject)]),
-        Section("samples", "Samples", [*samples.sample_charts(subject)], facts.flagged(subject)),
+        Section("samples", f"Samples{whose}", [*samples.sample_charts(subject)], to_check),
         Section("variables", "Variables", [*variables.variable_charts(subject)]),
         Section("components", "Components", [*variables.component_charts(subject)]),
     ]
@@ -67,7 +78,12 @@ def _exports(subject: Subject) -> dict[str, str]:
     offered, lead = {"json": "Export JSON"}, subject.calibration.predictor.lead
     if all(step.kind != "baseline" for step in subject.summary.preprocessing):
         offered["onnx"] = "ONNX"
-    if lead.model.has_coefficients and not any(isinstance(s, Mapping) for s in lead.pipeline.steps):
+    is_corrected = lead.model.restoration and subject.calibration.transfers
+    if (
+        lead.model.has_coefficients
+        and not is_corrected
+        and not any(isinstance(s, Mapping) for s in lead.pipeline.steps)
+    ):
         offered["csv"] = "Coefficients"
     return offered
 

@@ -6,6 +6,7 @@ from krylov_pls_service.resources.models.schemas import Model, UsedRequest
 from krylov_pls_service.web import wording
 from krylov_pls_service.web.report.subject import Subject
 
+_TRANSFORMS = {"sqrt": "The square root of the target", "log": "The logarithm of the target"}
 _RULES = {"minimum": "the lowest error", "one_sigma": "the one-standard-error rule"}
 
 
@@ -22,6 +23,7 @@ def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, 
         "Preprocessing": wording.steps(summary.preprocessing),
         "Variables": ", ".join([f"{total:,} after preprocessing", *scaling]),
         "Targets": "Scaled to unit variance" if asked.scale_targets else "",
+        "Fitted to": _TRANSFORMS.get(summary.target_transform or "", ""),
         "Penalties": wording.penalties(summary.penalties),
         "Zero coefficients": f"{zeros:,}" if zeros else "",
         "Options": wording.options(summary.options),
@@ -29,7 +31,8 @@ def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, 
         "Solver": (asked.solver or "").replace("_", " "),
         "Converged": "" if summary.converged else "No",
         "Validation": _validation(subject, asked),
-        "Samples left out": listing(asked.exclude_samples or (), 30),
+        "Samples left out": listing(summary.excluded_samples or asked.exclude_samples or (), 30),
+        "Sample weights": _weights(subject),
         "Transferred by": ", then ".join(kind.replace("_", " and ") for kind in transfers),
         "Transferred from": model.parent_id or "",
         "Origin": "" if model.request else "Imported, without its data set",
@@ -43,6 +46,13 @@ def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, 
         seconds = (model.finished_at - model.started_at).total_seconds()
         found["Time taken"] = f"{wording.number(seconds, 2)} s"
     return {label: text for label, text in found.items() if text}
+
+
+def _weights(subject: Subject) -> str:
+    weights = subject.calibration.training.weights
+    if weights is None:
+        return ""
+    return f"From {wording.number(weights.min())} to {wording.number(weights.max())}"
 
 
 def _order(subject: Subject, asked: UsedRequest) -> str:

@@ -48,12 +48,14 @@ def _coefficients(subject: Subject, i: int, values: Vector, errors: Matrix | Non
         margin = 2 * errors[:, i]
         series.append(along.band(values - margin, values + margin, BLUE, "± 2 standard errors"))
     caption = "What one unit of each preprocessed variable adds to the "
-    caption += "class's discriminant." if subject.calibration.classes else "prediction."
+    scale = subject.summary.target_transform
+    what = f"{scale} of the prediction." if scale else "prediction."
+    caption += "class's discriminant." if subject.calibration.classes else what
     if len(zeros):
         marked = along.positions[zeros[thinning.spread(len(zeros), _MOST_ZERO_MARKS)]]
         series.append(Series("ticks", marked, 0 * marked, AMBER, "Exactly 0"))
         caption += f" Exactly 0: {len(zeros):,} of {len(values):,}."
-    unit = subject.summary.target_units[i]
+    unit = "" if scale else subject.summary.target_units[i]
     return Chart(
         f"coefficients-{i}",
         subject.titled("Coefficients", i),
@@ -98,6 +100,7 @@ def _effects(subject: Subject) -> Iterator[Chart]:
     effects = available(subject.calibration.effects)
     if effects is None:
         return
+    scale = subject.summary.target_transform
     each = max(1, _MOST_EFFECTS // len(subject.charted_targets))
     for i in subject.charted_targets:
         curves = effects.curves[:, :, i]
@@ -109,7 +112,11 @@ def _effects(subject: Subject) -> Iterator[Chart]:
                 f"What this variable adds to the prediction. By the height of its curve it is "
                 f"number {rank + 1} of {len(curves):,}.",
                 Scale(name if subject.calibration.variables.axis is None else f"Signal at {name}"),
-                Scale(f"Effect on {subject.target(i)}"),
+                Scale(
+                    f"Effect on {scale} {subject.target(i)}"
+                    if scale
+                    else f"Effect on {subject.target(i)}"
+                ),
                 [Series("line", effects.points[j], curves[j])],
                 [Rule("y", 0)],
             )

@@ -121,7 +121,9 @@ def _tagged(family: type, tag: object) -> type | None:
 
 
 def _values(kind: Any, record: Mapping[str, Any], at: str) -> dict[str, Any]:
-    required = {field.name for field in fields(kind) if field.default is MISSING}
+    required = {
+        f.name for f in fields(kind) if f.default is MISSING and f.default_factory is MISSING
+    }
     values = {}
     for key, name in fields_by_key(kind).items():
         where = f"{at}.{key}".lstrip(".")

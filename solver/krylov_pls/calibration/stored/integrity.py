@@ -11,9 +11,13 @@ from krylov_pls.calibration.results import CalibrationParts
 from krylov_pls.calibration.stored.codec import invalid
 from krylov_pls.data.errors import KrylovPLSError
 from krylov_pls.data.samples import Spectra
-from krylov_pls.methods.model import Latent
+from krylov_pls.data.target_transforms import TARGET_TRANSFORMS
+from krylov_pls.methods.model import Latent, Projection
+from krylov_pls.preprocessing.despike import Despike
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.preprocessing.select import Select
+from krylov_pls.preprocessing.splice import Splice
+from krylov_pls.trust.verdict import Trust
 
 Expected = Iterator[tuple[str, Any, tuple[int, ...]]]  # a name, an array or None, and its shape
 
@@ -52,17 +56,23 @@ def _shapes(calibration: CalibrationParts) -> Expected:
     yield from _each(summary, (m,), "target_units", "metrics")
     yield from _each(calibration.training, (n, m), "references", "fitted")
     yield "sample_ids", calibration.training.sample_ids, (n,)
-    yield from _each(trust, (m,), "lowest", "highest", "margin")
-    yield "errors", trust.errors, (n, m)
-    if trust.screen:
-        if not 1 <= trust.screen.steps_ahead <= len(lead.pipeline.steps):
-            raise ValueError
-        yield "trends", trust.screen.trends, (p, 3)
-        yield "shapes", trust.screen.shapes, (p, trust.screen.shapes.shape[-1])
-        yield "limits", trust.screen.limits, (p,)
+    yield "weights", calibration.training.weights, (n,)
+    if calibration.training.weights is not None and calibration.training.weights.min() <= 0:
+        raise ValueError
+    yield from _trust_shapes(trust, lead, m)
+    if calibration.fingerprints is not None:
+        yield "fingerprints", calibration.fingerprints, (len(calibration.fingerprints), 4)
+    if (summary.transfer is None) != (calibration.standards is None):
+        raise ValueError
+    if summary.transfer and calibration.standards:
+        count = summary.transfer.n_standards
+        yield "expected_errors", summary.transfer.expected_errors, (m,)
+        yield "sample_ids", calibration.standards.sample_ids, (count,)
+        yield from _each(calibration.standards, (count, m), "wanted", "predicted")
     validation, importance = calibration.cross_validation, calibration.variable_importance
     if validation:
         yield from _each(validation, (n,), "fold_of_sample", "t2", "q")
+        yield from ((name, values, (n,)) for name, values in validation.other_distances.items())
         yield "predicted", validation.predicted, (n, m)
         yield "rmsecv", validation.rmsecv, (max(len(validation.rmsecv), k + 1), m)
         yield "error_rates", validation.error_rates, (len(validation.rmsecv),)
@@ -72,6 +82,42 @@ def _shapes(calibration: CalibrationParts) -> Expected:
         yield from _latent_shapes(lead.model.latent, n, p, m, k)
 
 
+def _trust_shapes(trust: Trust, lead: Member, m: int) -> Expected:
+    """A screen's arrays are those of its own place in the pipeline, where predicting tries them."""
+    yield from _each(trust, (m,), "lowest", "highest", "margin")
+    if trust.errors is not None:
+        yield "errors", trust.errors, (len(trust.errors), m)
+    if trust.widening:
+        yield from _each(trust.widening, (3, m), "knots", "log_factors")
+    if trust.target_transform not in (None, *TARGET_TRANSFORMS):
+        raise ValueError
+    if trust.peak_screen:
+        p = lead.pipeline.grid.n_variables
+        yield "trends", trust.peak_screen.trends, (p, 3)
+        yield "shapes", trust.peak_screen.shapes, (p, trust.peak_screen.shapes.shape[-1])
+        yield "limits", trust.peak_screen.limits, (p,)
+    if trust.screen:
+        p, k = trust.screen.shapes.shape
+        yield "trends", trust.screen.trends, (p, 3)
+        yield from _each(trust.screen, (p,), "mean", "sizes")
+        yield "variances", trust.screen.variances, (k,)
+        yield "weights", trust.screen.weights, (3,)
+    for screen in (trust.screen, trust.peak_screen):
+        if screen and not 0 <= screen.steps_ahead <= len(lead.pipeline.steps):
+            raise ValueError
+    has = {"raw_residual": trust.screen, "no_class": lead.model.classes}
+    if trust.bounds.keys() != {reason for reason, part in has.items() if part}:
+        raise ValueError
+
+
+def _projection_shapes(space: Projection, p: int, k: int) -> Expected:
+    yield from _each(space, (p,), "mean", "scale")
+    yield from _each(space, (p, k), "rotations", "loadings")
+    yield "variances", space.variances, (k,)
+    if not (space.scale > 0).all():
+        raise ValueError
+
+
 def _member_shapes(member: Member, count: int, m: int, k: int) -> Expected:
     """`count` is the number of variables before its first step."""
     for step in member.pipeline.steps:
@@ -79,6 +125,11 @@ def _member_shapes(member: Member, count: int, m: int, k: int) -> Expected:
             if step.n_variables != count:
                 raise ValueError
             count = len(step.kept if isinstance(step, Select) else step.indices)
+        elif isinstance(step, Despike):
+            yield "windows", step.windows, (count, step.windows.shape[-1])
+        elif isinstance(step, Splice):
+            yield "gauges", step.gauges, (count, len(step.beyond))
+            yield "beyond", step.beyond, (len(step.beyond), count)
     model, grid = member.model, member.pipeline.grid
     if count != grid.n_variables:
         raise ValueError
@@ -87,16 +138,20 @@ def _member_shapes(member: Member, count: int, m: int, k: int) -> Expected:
     rows = count if model.features is None else model.features.count(count)
     yield "coefficients", model.coefficients, (rows, outputs)
     yield "intercepts", model.intercepts, (outputs,)
+    if model.classes:
+        order = model.classes.centres.shape[-1]
+        yield "directions", model.classes.directions, (rows, order)
+        yield "centres", model.classes.centres, (m, order)
+    if model.restoration:
+        yield from _each(model.restoration, (m,), "slopes", "biases")
+        if model.restoration.kind not in TARGET_TRANSFORMS:
+            raise ValueError
 
 
 def _latent_shapes(latent: Latent, n: int, p: int, m: int, k: int) -> Expected:
-    yield from _each(latent.projection, (p,), "mean", "scale")
-    yield from _each(latent.projection, (p, k), "rotations", "loadings")
-    yield "variances", latent.projection.variances, (k,)
+    yield from _projection_shapes(latent.projection, p, k)
     yield "increments", latent.increments, (k, m)
     yield from _component_shapes(latent.components, n, p, m, k)
-    if not (latent.projection.scale > 0).all():
-        raise ValueError
     fit = latent.krylov
     if fit:
         yield from _each(fit.basis, (p, k), "weights", "loadings")

@@ -27,7 +27,7 @@ _MOST_FOLDS = 10
 
 class Auto(Search, Offer):
     title = "Automatic PLS"
-    traits = Traits(targets="one", takes_sparse=True)
+    traits = Traits(targets="one", takes_sparse=True, default_outliers="exclude")
 
     @classmethod
     def chooses(cls, recipe: Recipe) -> list[str]:
@@ -79,7 +79,7 @@ def nested_predictions(recipe: Recipe, task: Task, progress: Progress) -> Matrix
             trials = run_trials(recipe, task, train, inner, part)
             index, order = decide(trials, recipe)
             chosen = trials[index].recipe
-        data = task.data(chosen.preprocessing)
+        data = task.data(chosen)
         split = data.split(train, rows)
         path = METHODS[chosen.method](chosen, split.train, order).fit(chosen)
         predicted[rows] = path.predict(split.held_out, [path.order])[:, 0]
@@ -94,7 +94,7 @@ def run_trials(
     given = tuple(recipe.preprocessing)
     trials: list[Trial] = []
     ids = [task.sample_ids[row] for row in rows]
-    everything = task.data(given)
+    everything = task.data(recipe)
     options = preprocessings(everything.grid(), task.sparse)
     for done, steps in enumerate(options, 1):
         candidate = replace(recipe, method="pls", preprocessing=given + steps)
@@ -107,7 +107,7 @@ def run_trials(
 
 def _handles(task: Task, steps: Sequence[Step]) -> bool:
     try:
-        task.data(steps).whole()
+        task.data(Recipe(preprocessing=steps)).whole()
     except InputError:
         return False
     return True

@@ -9,6 +9,7 @@ from krylov_pls.data.errors import Notice
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Penalty, Recipe
 from krylov_pls.training.task import Task
+from krylov_pls.validation.cross_validation import CrossValidator
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,15 @@ class Search(ABC):
     def __init__(self, recipe: Recipe, task: Task) -> None:
         self.recipe = recipe
         self.task = task
+        self._validators: dict[str, CrossValidator] = {}
+
+    def validator(self, recipe: Recipe) -> CrossValidator:
+        """The task's folds under a recipe's preprocessing, with what they have computed so far."""
+        task, key = self.task, repr((recipe.preprocessing, recipe.scale, recipe.target_transform))
+        assert task.folds is not None
+        if key not in self._validators:
+            self._validators = {key: CrossValidator(task.data(recipe), task.folds, task.classes)}
+        return self._validators[key]
 
     @classmethod
     @abstractmethod

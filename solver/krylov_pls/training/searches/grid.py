@@ -6,6 +6,7 @@ from itertools import product
 from math import prod
 
 from krylov_pls.calibration.results import Candidate
+from krylov_pls.data.arrays import Vector
 from krylov_pls.data.errors import Notice
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import OptionValue, Penalty, Recipe
@@ -38,9 +39,8 @@ class GridSearch(Search):
         return prod(given) * int(usual ** len(_open_options(recipe)))
 
     def run(self, progress: Progress) -> Selection:
-        task, data = self.task, self.task.data(self.recipe.preprocessing)
-        assert task.folds is not None
-        return _select(self.recipe, data, CrossValidator(data, task.folds, task.classes), progress)
+        recipe, task = self.recipe, self.task
+        return _select(recipe, task.data(recipe), self.validator(recipe), task.votes, progress)
 
 
 def _open_options(recipe: Recipe) -> list[str]:
@@ -52,7 +52,9 @@ def _open_penalties(recipe: Recipe) -> dict[int, Penalty]:
     return {i: penalty for i, penalty in enumerate(recipe.penalties) if penalty.strength is None}
 
 
-def _select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progress) -> Selection:
+def _select(
+    recipe: Recipe, data: Data, folds: CrossValidator, votes: Vector | None, progress: Progress
+) -> Selection:
     highest = highest_order(recipe, len(data.y)) if METHODS[recipe.method].traits.has_order else 1
     grids = _grids(recipe, data, highest)
     recipes = [
@@ -60,7 +62,7 @@ def _select(recipe: Recipe, data: Data, folds: CrossValidator, progress: Progres
         for values in product(*grids.values())
     ]
     orders = range(1, highest + 1) if recipe.n_components is None else [highest]
-    tallies = folds.errors(recipes, orders, progress)
+    tallies = folds.errors(recipes, orders, votes, progress)
     index, place = choose(tallies, recipe.validation.rule)
     candidates = tuple(
         _describe(each, tally, place if i == index else choose([tally], "minimum")[1], i == index)
@@ -112,7 +114,13 @@ def _grids(recipe: Recipe, data: Data, order: int) -> dict[str | int, Sequence[O
             if penalty.candidates or first.basis.order == 0:
                 grids[i] = sorted(set(penalty.candidates or [0.0]), reverse=True)
             else:
-                grids[i] = strengths(penalty.kind, first.basis, first.block.breaks, count)
+                grids[i] = strengths(
+                    penalty.kind,
+                    first.basis,
+                    first.block.breaks,
+                    count,
+                    first.problem.x_scaling.count,
+                )
     return grids
 
 

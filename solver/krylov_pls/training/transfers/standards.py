@@ -16,14 +16,15 @@ from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.training.task import require_sizes
 from krylov_pls.validation.folds import assign_folds, number_groups
 
-TRANSFERS = ("piecewise", "slope_bias")
+TRANSFERS = ("piecewise", "slope_bias", "bias")
 _FEWEST = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Standards:
+    samples: Samples  # those that are used, as the new instrument measured them
     x: Rows  # from the new instrument, on the model's variables
-    wanted: Matrix  # the old instrument's spectra, or for slope_bias the reference values
+    wanted: Matrix  # the old instrument's spectra, or else the reference values
     folds: Indices
     layout: Layout  # of the new instrument
     regridding: tuple[Mapping, ...]  # from that layout to the model's, if they differ
@@ -40,13 +41,15 @@ def standards_of(
         raise InputError("invalid_transfer", message, "source_dataset_id")
     if source is None:
         if parent.classes is not None:
-            message = "A classifier has no values for slope_bias to correct. Use piecewise."
+            message = f"A classifier has no values for {kind} to correct. Use piecewise."
             raise UnavailableError("not_available", message)
         wanted = references(parent.summary, samples)
         rows = np.flatnonzero(~np.isnan(wanted).any(axis=1))
         _require_enough(samples, rows, "reference values for every target")
         wanted = wanted[rows]
-        _require_spread(wanted)
+        require_sizes(wanted, "the reference values", "dataset_id")
+        if kind == "slope_bias":
+            _require_spread(wanted)
     else:
         if is_sparse(samples.x) or is_sparse(source.x):
             message = "piecewise would make the sparse spectra dense. Send them as x."
@@ -59,8 +62,10 @@ def standards_of(
     warnings = []
     if len(rows) < samples.n_samples:
         lacking = "reference value" if source is None else "partner in the source data set"
-        names = listing(np.delete(np.array(samples.ids, dtype=object), rows))
-        warnings.append(Notice("standards_left_out", f"These have no {lacking}: {names}."))
+        names = tuple(np.delete(np.array(samples.ids, dtype=object), rows))
+        warnings.append(
+            Notice("standards_left_out", f"These have no {lacking}: {listing(names)}.", names)
+        )
     samples = samples.take(rows)
     match, doubts = parent.layout.match(samples, parent.predictor.used)
     layout = layout_of(samples)
@@ -76,7 +81,7 @@ def standards_of(
         )
     folds = assign_folds(Validation("interleaved"), _groups(samples), None)
     x = _aligned(parent, samples)
-    return Standards(x, wanted, folds, layout, regridding, (*warnings, *doubts))
+    return Standards(samples, x, wanted, folds, layout, regridding, (*warnings, *doubts))
 
 
 def _groups(samples: Samples) -> Indices:
@@ -95,9 +100,11 @@ def _require_enough(samples: Samples, rows: Indices, what: str) -> None:
 
 
 def _require_spread(values: Matrix) -> None:
-    require_sizes(values, "the reference values", "dataset_id")
     if not np.ptp(values, axis=0).all():
-        message = "The standards all have one reference value, which gives no slope. Add others."
+        message = (
+            "The standards all have one reference value, which gives no slope. "
+            "Add others, or use kind: bias."
+        )
         raise InputError("constant_target", message, "dataset_id")
 
 

@@ -12,11 +12,12 @@ from onnx import TensorProto, ValueInfoProto, helper
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.stored.format import TAGGED
 from krylov_pls.preprocessing.mapping import Mapping
+from krylov_pls.preprocessing.pipeline import Pipeline
 from krylov_pls.preprocessing.select import Select
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.exports.onnx_model import verdict
 from krylov_pls_service.resources.exports.onnx_model.graph import Graph, Tensor
-from krylov_pls_service.resources.exports.onnx_model.methods import MAPS
+from krylov_pls_service.resources.exports.onnx_model.methods import MAPS, features_of, values_of
 from krylov_pls_service.resources.exports.onnx_model.steps import STEPS
 from krylov_pls_service.resources.exports.refusal import cannot_express
 from krylov_pls_service.resources.predictions.schemas import CONFIDENCE
@@ -28,12 +29,14 @@ _PER_TARGET = ("values", "lower", "upper")
 
 
 def write(model: Loaded, name: str | None) -> bytes:
-    lead, summary = model.calibration.predictor.lead, model.calibration.summary
-    for step in lead.pipeline.steps:
-        if type(step) not in STEPS:
-            raise cannot_express("ONNX", f"the preprocessing step {TAGGED[type(step)][0]}")
-    if any(part and type(part) not in MAPS for part in (lead.model.features, lead.model.link)):
-        raise cannot_express("ONNX", f"the method {summary.method}")
+    summary = model.calibration.summary
+    for member in model.calibration.predictor.members:
+        for step in member.pipeline.steps:
+            if type(step) not in STEPS:
+                raise cannot_express("ONNX", f"the preprocessing step {TAGGED[type(step)][0]}")
+        parts = member.model.features, member.model.link
+        if any(part and type(part) not in MAPS for part in parts):
+            raise cannot_express("ONNX", f"the method {summary.method}")
     graph = Graph()
     found = _answers(model.calibration.predictor, Tensor(graph, "x"), summary.n_variables)
     if sum(len(constant.raw_data) for constant in graph.constants) > _LARGEST_BYTES:
@@ -53,27 +56,34 @@ def write(model: Loaded, name: str | None) -> bytes:
 
 def _answers(predictor: Predictor, x: Tensor, width: int) -> dict[str, Tensor]:
     """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
-    lead = predictor.lead
-    model, stages = lead.model, [x]
-    for step in lead.pipeline.steps:
-        x = STEPS[type(step)](step, x, width)
-        stages.append(x)
-        if isinstance(step, Select | Mapping):
-            width = len(step.kept if isinstance(step, Select) else step.indices)
-    features = x if model.features is None else MAPS[type(model.features)](model.features, x)
-    linear = features @ model.coefficients + model.intercepts
-    values = linear if model.link is None else MAPS[type(model.link)](model.link, linear)
-    distances = {} if model.latent is None else verdict.distances(model.latent.projection, x)
-    found = {"values": values, **distances}
-    half = verdict.half_widths(predictor.trust, found, CONFIDENCE)
-    if half is not None:
-        found = {"values": values, "lower": values - half, "upper": values + half, **distances}
+    lead, trust = predictor.lead, predictor.trust
+    stages = _stages(lead.pipeline, x, width)
+    features = features_of(lead.model, stages[-1])
+    values = values_of(lead.model, features)
+    own = verdict.distances(lead.model.latent.projection, stages[-1]) if lead.model.latent else {}
+    distances, screen = dict(own), trust.screen or trust.peak_screen
+    if screen is not None:
+        distances["raw_residual"] = verdict.screen_distance(screen, stages[-1 - screen.steps_ahead])
+    if lead.model.classes is not None:
+        distances["no_class"] = verdict.class_distance(lead.model.classes, features)
+    lower, upper = verdict.interval(trust, values, distances, CONFIDENCE)
+    ends = {} if trust.errors is None else {"lower": lower, "upper": upper}
     total = values.sums()
-    for other in (*(stage.sums() for stage in stages), *distances.values()):
+    for other in (*(stage.sums() for stage in stages), *own.values()):
         total = total + other
     blank = total - total  # 0, or NaN if anything on the way was not finite
-    status = verdict.status(predictor.trust, stages, found, half, blank.apply("IsNaN"))
-    return {key: tensor + blank for key, tensor in found.items()} | {"status": status}
+    found = {key: tensor + blank for key, tensor in {"values": values, **ends, **own}.items()}
+    return found | {"status": verdict.status(trust, lower, upper, distances, blank.apply("IsNaN"))}
+
+
+def _stages(pipeline: Pipeline, x: Tensor, width: int) -> list[Tensor]:
+    """The spectra before and after each step."""
+    stages = [x]
+    for step in pipeline.steps:
+        stages.append(STEPS[type(step)](step, stages[-1], width))
+        if isinstance(step, Select | Mapping):
+            width = len(step.kept if isinstance(step, Select) else step.indices)
+    return stages
 
 
 def _output(name: str, tensor: Tensor, n_targets: int) -> ValueInfoProto:

@@ -70,6 +70,12 @@ class Tensor:
     def largest(self) -> "Tensor":
         return self.apply("ReduceMax", axes=[1])
 
+    def top(self, count: int, axis: int) -> "Tensor":
+        """The largest values along an axis."""
+        found = self.apply("TopK", [count], axis=axis)
+        self.graph.nodes[-1].output.append(f"{found.name}_places")
+        return found
+
     def only_where(self, usable: "Tensor") -> "Tensor":
         """NaN elsewhere."""
         return usable.apply("Where", self, np.nan)

@@ -1,4 +1,4 @@
-"""The nonlinear parts of a model in ONNX operators: its features and its link."""
+"""The nonlinear parts of a model in ONNX operators: its features, link and target transform."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,11 +6,38 @@ from typing import Any
 import numpy as np
 
 from krylov_pls.data.arrays import ratio, row_squares
+from krylov_pls.data.target_transforms import LARGEST_EXPONENT, SMALLEST
 from krylov_pls.methods.inner_polynomial import Polynomials
 from krylov_pls.methods.kernels import Kernel
+from krylov_pls.methods.model import Model
 from krylov_pls.methods.pls_da import Softmax
 from krylov_pls.methods.spline import Splines
 from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
+
+
+def features_of(model: Model, x: Tensor) -> Tensor:
+    return x if model.features is None else MAPS[type(model.features)](model.features, x)
+
+
+def values_of(model: Model, features: Tensor) -> Tensor:
+    linear = features @ model.coefficients + model.intercepts
+    values = linear if model.link is None else MAPS[type(model.link)](model.link, linear)
+    back = model.restoration
+    return values if back is None else restored(values, back.kind) * back.slopes + back.biases
+
+
+def transformed(values: Tensor, kind: str | None) -> Tensor:
+    if kind is None:
+        return values
+    return values.apply("Max", SMALLEST).apply("Sqrt" if kind == "sqrt" else "Log")
+
+
+def restored(values: Tensor, kind: str | None) -> Tensor:
+    if kind is None:
+        return values
+    if kind == "sqrt":
+        return values.apply("Max", 0.0) * values
+    return values.apply("Min", LARGEST_EXPONENT).apply("Exp")
 
 
 def _kernel(kernel: Kernel, x: Tensor) -> Tensor:

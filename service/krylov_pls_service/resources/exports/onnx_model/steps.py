@@ -7,6 +7,7 @@ from typing import Any
 from krylov_pls.data.grid import runs
 from krylov_pls.preprocessing.absorbance import Absorbance
 from krylov_pls.preprocessing.contract import FLAT
+from krylov_pls.preprocessing.despike import Despike, parabola_at_zero
 from krylov_pls.preprocessing.detrend import Detrend
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.preprocessing.normalize import Normalize
@@ -14,11 +15,37 @@ from krylov_pls.preprocessing.savitzky_golay import SavitzkyGolay
 from krylov_pls.preprocessing.scatter import ScatterCorrection
 from krylov_pls.preprocessing.select import Select
 from krylov_pls.preprocessing.snv import StandardNormalVariate
+from krylov_pls.preprocessing.splice import Splice
 from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
 
 
 def _absorbance(step: Absorbance, x: Tensor, width: int) -> Tensor:
     return x.only_where(x > 0.0).apply("Log") / -math.log(10) + (2.0 if step.percent else 0.0)
+
+
+def _despike(step: Despike, x: Tensor, width: int) -> Tensor:
+    window, around = step.windows.shape[1], x.take(step.windows)
+    medians = _middle(around, window, axis=2)
+    deviations = _middle((around - medians).apply("Abs"), window, axis=2).apply("Squeeze", [2])
+    deviations = deviations.apply("Max", _middle(deviations, width, axis=1))
+    medians = medians.apply("Squeeze", [2])
+    spikes = (x - medians).apply("Abs") > deviations * step.threshold
+    good = spikes.apply("Where", 0.0, 1.0).take(step.windows)
+
+    def sums(terms: Tensor, count: int) -> list[Tensor]:
+        return [(terms * step.offsets**k).apply("ReduceSum", [2], keepdims=0) for k in range(count)]
+
+    above, below = parabola_at_zero(sums(good, 5), sums(good * around, 3))
+    return spikes.apply("Where", (below > 0.5).apply("Where", above / below, medians), x)
+
+
+def _middle(values: Tensor, count: int, axis: int) -> Tensor:
+    """The least of the upper half."""
+    return values.top(count - count // 2, axis).apply("ReduceMin", axes=[axis])
+
+
+def _splice(step: Splice, x: Tensor, width: int) -> Tensor:
+    return x - x @ step.gauges @ step.beyond
 
 
 def _detrend(step: Detrend, x: Tensor, width: int) -> Tensor:
@@ -84,6 +111,8 @@ def _divisor(sizes: Tensor, usable: Tensor) -> Tensor:
 # `baseline` is not here: it solves a banded system again and again.
 STEPS: dict[type, Callable[[Any, Tensor, int], Tensor]] = {
     Absorbance: _absorbance,
+    Despike: _despike,
+    Splice: _splice,
     Detrend: _detrend,
     Mapping: _mapping,
     Normalize: _normalize,

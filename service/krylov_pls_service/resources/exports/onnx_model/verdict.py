@@ -1,12 +1,16 @@
-"""The interval, T², Q and status in ONNX operators."""
+"""The distances, the interval and the status in ONNX operators."""
 
+import numpy as np
 from onnx import TensorProto
 
-from krylov_pls.data.arrays import ratio
-from krylov_pls.methods.model import Projection
+from krylov_pls.data.arrays import Matrix, ratio
+from krylov_pls.methods.model import Classes, Projection
+from krylov_pls.trust.intervals import Widening, spread_at
+from krylov_pls.trust.peak_screen import PeakScreen
 from krylov_pls.trust.screen import Screen
 from krylov_pls.trust.verdict import Trust
 from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
+from krylov_pls_service.resources.exports.onnx_model.methods import restored, transformed
 
 STATUSES = ("ok", "suspect", "outlier", "unchecked", "invalid")  # `status` is a place in this
 _OK, _SUSPECT, _OUTLIER, _UNCHECKED, _INVALID = map(float, range(len(STATUSES)))
@@ -19,44 +23,72 @@ def distances(space: Projection, x: Tensor) -> dict[str, Tensor]:
     return {"t2": t2, "q": (z - scores @ space.loadings.T).squares()}
 
 
-def half_widths(trust: Trust, found: dict[str, Tensor], confidence: float) -> Tensor | None:
-    at_no_leverage = trust.half_widths(None, 1, confidence)[0]
-    if at_no_leverage is None:
-        return None
-    if "t2" not in found:
-        return found["values"].graph.add("Identity", at_no_leverage)
-    n = float(trust.n_samples)
-    return (found["t2"] / (n - 1) + (1 + 1 / n)).apply("Sqrt") * at_no_leverage
+def screen_distance(screen: Screen | PeakScreen, x: Tensor) -> Tensor:
+    z = x if screen.trends is None else _levelled(x, screen.trends)
+    if isinstance(screen, PeakScreen):
+        return ((z - z @ screen.shapes @ screen.shapes.T).apply("Abs") / screen.limits).largest()
+    z = (z - screen.mean) / screen.sizes
+    scores = z @ screen.shapes
+    residuals = z - scores @ screen.shapes.T
+    whole, peak, inside = map(float, screen.weights)
+    along: Tensor = (scores * scores) @ (inside / screen.variances)[:, None]
+    highest = (residuals * residuals).largest()
+    return along + highest * peak + residuals.squares() * whole
 
 
-def _fails(screen: Screen, x: Tensor) -> Tensor:
-    z = x - x @ screen.trends @ screen.trends.T
-    z = z / z.squares().apply("Sqrt")
-    return ((z - z @ screen.shapes @ screen.shapes.T).apply("Abs") - screen.limits).largest() > 0.0
+def class_distance(classes: Classes, features: Tensor) -> Tensor:
+    scores = features @ classes.directions
+    return scores.graph.add("Min", *((scores - centre).squares() for centre in classes.centres))
+
+
+def interval(
+    trust: Trust, values: Tensor, found: dict[str, Tensor], confidence: float
+) -> tuple[Tensor, Tensor]:
+    """For a model with no interval, the margin that stands in for one in the verdict."""
+    if trust.errors is None:
+        return values - trust.margin, values + trust.margin
+    half = values.graph.add("Identity", spread_at(trust.errors, confidence)[0])
+    if "t2" in found:
+        n = float(trust.n_samples)
+        half = half * (found["t2"] / (n - 1) + (1 + 1 / n)).apply("Sqrt")
+    if trust.widening is not None:
+        half = half * _factors(trust.widening, values)
+    kind = trust.target_transform
+    middle = transformed(values, kind)
+    return restored(middle - half, kind).apply("Min", values), restored(middle + half, kind)
 
 
 def status(
-    trust: Trust,
-    stages: list[Tensor],
-    found: dict[str, Tensor],
-    half: Tensor | None,
-    failed: Tensor,
+    trust: Trust, lower: Tensor, upper: Tensor, found: dict[str, Tensor], failed: Tensor
 ) -> Tensor:
-    """`stages` are the spectra before and after each step. Each rule overrules those before it."""
-    values, limits, rules = found["values"], trust.limits, []
+    """Each rule overrules those before it."""
     if trust.lowest is not None and trust.highest is not None:
-        beyond = (values - trust.lowest).apply("Neg").apply("Max", values - trust.highest)
-        rules.append(((beyond - (half or trust.margin)).largest() > 0.0, _SUSPECT))
-    if limits is not None:
-        rules += [
-            (found["t2"] > limits.t2_suspect, _SUSPECT),
-            (found["q"] > limits.q_suspect, _SUSPECT),
-            (found["t2"] > limits.t2_outlier, _OUTLIER),
-            (found["q"] > limits.q_outlier, _OUTLIER),
-        ]
-    if screen := trust.screen:
-        rules.append((_fails(screen, stages[-1 - screen.steps_ahead]), _OUTLIER))
-    code = values.graph.add("Identity", _UNCHECKED if limits is None else _OK)
+        beyond = (upper - trust.lowest).apply("Neg").apply("Max", lower - trust.highest)
+        found = found | {"outside_range": beyond.largest()}
+    checks = trust.all_bounds.items()
+    rules = [(_past(found[reason], bounds.suspect), _SUSPECT) for reason, bounds in checks]
+    rules += [(_past(found[reason], bounds.outlier), _OUTLIER) for reason, bounds in checks]
+    code = lower.graph.add("Identity", _OK if trust.checks_spectra else _UNCHECKED)
     for holds, then in [*rules, (failed, _INVALID)]:
         code = holds.apply("Where", then, code)
     return code.apply("Cast", to=TensorProto.INT64)
+
+
+def _past(distance: Tensor, limit: float) -> Tensor:
+    return (distance > limit).apply("Or", distance.apply("IsNaN"))
+
+
+def _levelled(x: Tensor, trends: Matrix) -> Tensor:
+    z = x - x @ trends @ trends.T
+    return z / z.squares().apply("Sqrt").apply("Max", 1e-300)
+
+
+def _factors(widening: Widening, values: Tensor) -> Tensor:
+    """A line with knots is a sum of ramps."""
+    knots, logs = widening.knots, widening.log_factors
+    total = values.graph.add("Identity", logs[0])
+    for i, slopes in enumerate(ratio(np.diff(logs, axis=0), np.diff(knots, axis=0))):
+        total = (
+            total + (values.apply("Max", knots[i]).apply("Min", knots[i + 1]) - knots[i]) * slopes
+        )
+    return total.apply("Exp")
