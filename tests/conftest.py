@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from harness.api import train
+from harness.lab import Line, train_fat
 from harness.postgres import Postgres
 from harness.server import Server
 
@@ -63,3 +64,17 @@ def keyed_server(new_place):
 def small_model(client):
     """Two components on `harness.api.SMALL`."""
     return train(client, n_components=2)
+
+
+@pytest.fixture(scope="session")
+def fat_model(client):
+    """Two components on 60 of `harness.lab.mixtures`."""
+    return train_fat(client)
+
+
+@pytest.fixture
+def line(client, fat_model):
+    """A new alias of `fat_model` that records."""
+    line = Line(client, fat_model["id"])
+    yield line
+    client.delete(line.path)  # or every later scrape of the metrics would draw its chart

@@ -23,6 +23,7 @@ def main() -> None:
         name: value for name, value in vars(_parser().parse_args()).items() if value is not None
     }
     command, archive = given.pop("command"), given.pop("archive", None)
+    noted_hash = given.pop("hash", None)
     try:
         if command == "openapi":
             _print_schema()
@@ -33,6 +34,8 @@ def main() -> None:
             from krylov_pls_service.storage import backup
 
             print((backup.back_up if command == "backup" else backup.restore)(settings, archive))
+        elif command == "audit":
+            print(_verify_audit(settings, noted_hash))
         else:
             (_serve if command == "serve" else _work)(settings)
     except ValidationError as error:
@@ -66,9 +69,16 @@ def _parser() -> argparse.ArgumentParser:
     backup = commands.add_parser("backup", help="write the data folder to one file, while it runs")
     restore = commands.add_parser("restore", help="unpack a backup into an empty data folder")
     commands.add_parser("openapi", help="print the OpenAPI document")
+    audit = commands.add_parser("audit", help="work with the audit trail")
+    verify = audit.add_subparsers(required=True, metavar="verify").add_parser(
+        "verify", help="find an entry that was edited or removed"
+    )
+    verify.add_argument(
+        "--hash", help="one that an earlier check printed, which must still be there"
+    )
     for command in (backup, restore):
         command.add_argument("archive", type=Path, metavar="FILE")
-    for command in (serve, worker, backup, restore):
+    for command in (serve, worker, backup, restore, verify):
         command.add_argument("--data-dir", metavar="DIR", help="default ./krylov-pls-data")
     return parser
 
@@ -77,6 +87,13 @@ def _print_schema() -> None:
     from krylov_pls_service.server.app import schema
 
     print(json.dumps(schema(), indent=2))
+
+
+def _verify_audit(settings: Settings, noted_hash: str | None) -> str:
+    from krylov_pls_service.storage import audit
+    from krylov_pls_service.storage.opening import open_as_it_is
+
+    return audit.verify(open_as_it_is(settings), noted_hash)
 
 
 def _serve(settings: Settings) -> None:

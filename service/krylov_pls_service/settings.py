@@ -71,6 +71,10 @@ class Settings(BaseSettings):
     worker_timeout_seconds: float = Field(15, ge=1)
     orphan_seconds: PositiveFloat = 600
 
+    keep_spectra_days: int = Field(90, ge=0, le=100_000)
+    match_days: float = Field(30, gt=0, le=100_000)
+    rescan_hours: float = Field(12, ge=0, le=100_000)
+
     @field_validator("api_key")
     @classmethod
     def _not_blank(cls, key: SecretStr | None) -> SecretStr | None:

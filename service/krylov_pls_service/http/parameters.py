@@ -3,24 +3,30 @@
 import asyncio
 import hashlib
 import time
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 
+from krylov_pls_service.errors import InvalidError
+from krylov_pls_service.http.access import rules
+from krylov_pls_service.http.annotations import Search
 from krylov_pls_service.http.routing import service_of
-from krylov_pls_service.http.schemas import Work
+from krylov_pls_service.http.schemas import Text, Work
 from krylov_pls_service.jobs import records
 from krylov_pls_service.state.catalog import Loaded
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.storage.database import Paging
+from krylov_pls_service.storage.database import Paging, Period
 from krylov_pls_service.storage.idempotency import Once
 
 ModelName = Annotated[str, Path(description="A model's id, or an alias.")]
 Wait = Annotated[
     float, Query(ge=0, le=300, description="Seconds to wait for the work to end before answering.")
 ]
+Instrument = Annotated[Text | None, Query(description="Only what was sent with this `instrument`.")]
+Why = Annotated[Text | None, Query(description="Why, for the audit trail.")]
 
 
 async def ready_model(request: Request, model: ModelName) -> Loaded:
@@ -42,6 +48,36 @@ async def _paging(
     return Paging(limit, int(cursor) if cursor else None)
 
 
+async def _period(
+    since: Annotated[
+        datetime | None, Query(description="From this time on. With no zone, it is UTC.")
+    ] = None,
+    until: Annotated[datetime | None, Query(description="Before this time.")] = None,
+) -> Period:
+    start, end = (
+        None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        for moment in (since, until)
+    )
+    if start is not None and end is not None and start > end:
+        raise InvalidError("out_of_range", "since is later than until. Swap them.", "since")
+    return Period(start, end)
+
+
+async def _search(
+    target: Annotated[Text | None, Query(description="The name of one of its targets.")] = None,
+    tag: Annotated[Text | None, Query()] = None,
+    search: Annotated[
+        Text | None,
+        Query(description="Words that must all be in its id, name, targets, tags or notes."),
+    ] = None,
+) -> Search:
+    return Search(target, tag, search)
+
+
+async def _may_train(request: Request) -> bool:
+    return bool(request.scope["caller"].role != rules.PREDICT)
+
+
 async def _once(
     request: Request,
     key: Annotated[
@@ -55,10 +91,15 @@ async def _once(
 ) -> Once:
     if not key:
         return Once()
-    scope = f"{request.scope['caller'].id} {request.scope['path']} {key}"
     is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
     content = await (request.form() if is_form else request.body())
     fingerprint = await run_in_threadpool(_fingerprint, content)
+    return once_for(request, key, fingerprint)
+
+
+def once_for(request: Request, key: str, fingerprint: str) -> Once:
+    """An Idempotency-Key holds for one caller on one path."""
+    scope = f"{request.scope['caller'].id} {request.scope['path']} {key}"
     return Once(hashlib.sha256(scope.encode()).hexdigest(), fingerprint)
 
 
@@ -81,6 +122,9 @@ def _fingerprint(content: Any) -> str:
 TheService = Annotated[Service, Depends(_service)]
 ReadyModel = Annotated[Loaded, Depends(ready_model)]
 PageWanted = Annotated[Paging, Depends(_paging)]
+Sought = Annotated[Search, Depends(_search)]
+MayTrain = Annotated[bool, Depends(_may_train)]
+During = Annotated[Period, Depends(_period)]
 Idempotent = Annotated[Once, Depends(_once)]
 
 

@@ -42,6 +42,7 @@ Integer: TypeAlias = Annotated[int, Field(ge=-(2**31), le=2**31 - 1), BeforeVali
 Text: TypeAlias = Annotated[str, Field(max_length=1000)]
 # The name of a class or a group, which is often a number. 7 is taken as "7".
 Name: TypeAlias = Annotated[Text, BeforeValidator(_digits)]
+Reason: TypeAlias = Annotated[Text, Field(description="Why, for the audit trail.")]
 # A list that stops at its first fault, so that a million faults cost no more than one.
 Items: TypeAlias = Annotated[list[T], Field(fail_fast=True)]
 # [sample][variable]. This usually arrives as a float64 array: use `np.asarray` on it.

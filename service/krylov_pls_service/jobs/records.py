@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from krylov_pls_service import logs
+from krylov_pls_service.storage import audit
 from krylov_pls_service.storage.database import Database, first
 from krylov_pls_service.storage.tables import job_totals, jobs
 
@@ -21,7 +22,14 @@ def failure(code: str, message: str, location: str = "") -> dict[str, Any]:
     return {"status": "failed", "error": error}
 
 
-def end(connection: sa.Connection, job_id: str, *, status: str, **columns: Any) -> None:
+def end(
+    connection: sa.Connection,
+    job_id: str,
+    *,
+    status: str,
+    reason: str | None = None,
+    **columns: Any,
+) -> None:
     """Give an unfinished job its last state, and take the lease from whoever runs it."""
     row = connection.execute(sa.select(jobs).where(jobs.c.id == job_id)).mappings().one()
     now = time.time()
@@ -30,6 +38,11 @@ def end(connection: sa.Connection, job_id: str, *, status: str, **columns: Any) 
         columns["fraction"] = 1.0
     last = {"status": status, "stage": status, "lease": None, "finished_at": now, **columns}
     connection.execute(jobs.update().where(jobs.c.id == job_id).values(last))
+    thing = "reconstruction" if row["kind"] == "reconstruction" else "model"
+    action = f"{thing}.{'cancel' if status == 'cancelled' else 'finish'}"
+    before = {"status": row["status"]}
+    after = {name: last.get(name) for name in ("status", "error", "artifact_sha256")}
+    audit.note(connection, action, job_id, before=before, after=after, reason=reason)
     total = job_totals.c
     added = connection.execute(
         job_totals.update()

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from krylov_pls import (
     Band,
     Calibration,
@@ -16,6 +18,7 @@ from krylov_pls import (
     reconstruct,
     transfer,
 )
+from krylov_pls.training.updating import appraise
 from krylov_pls_service.plain import plain
 from krylov_pls_service.storage import samples
 from krylov_pls_service.storage.artifacts import Artifact, Store
@@ -62,6 +65,16 @@ def _fit(store: Store, task: Fields, on_progress: OnProgress) -> Made:
     return model_of(calibrate(recipe, _samples(store, task["dataset"]), on_progress))
 
 
+def _update(store: Store, task: Fields, on_progress: OnProgress) -> Made:
+    recipe = to_recipe(task["recipe"])
+    calibration = calibrate(recipe, _samples(store, task["dataset"]), on_progress)
+    parent_values = np.array(task["parent_values"], float)
+    update = appraise(calibration, task["new_ids"], parent_values, task["parent_names"])
+    record, result = model_of(calibration)
+    warnings = [*task["warnings"], *result["warnings"]]
+    return record, {**result, "update": plain(update), "warnings": warnings}
+
+
 def _transfer(store: Store, task: Fields, on_progress: OnProgress) -> Made:
     parent, measured = _calibration(store, task["model"]), _samples(store, task["dataset"])
     source = _samples(store, task["source"]) if "source" in task else None
@@ -77,6 +90,7 @@ def _reconstruct(store: Store, task: Fields, on_progress: OnProgress) -> Made:
 
 TASKS: dict[str, Callable[[Store, Fields, OnProgress], Made]] = {
     "fit": _fit,
+    "update": _update,
     "transfer": _transfer,
     "reconstruction": _reconstruct,
 }

@@ -21,6 +21,7 @@ from krylov_pls_service.jobs.fitter import Fitter
 from krylov_pls_service.jobs.lane import Lane
 from krylov_pls_service.jobs.processes import WORKER_READY
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.storage import spectra
 from krylov_pls_service.storage.database import outages
 from krylov_pls_service.storage.opening import open_storage
 from krylov_pls_service.storage.sweep import sweep
@@ -29,6 +30,7 @@ from krylov_pls_service.storage.tables import jobs
 # Polling is nearly all that an idle worker costs, and a long fit can spare the wait.
 _POLL_SECONDS = {queue.SHORT: 0.05, queue.LONG: 0.25}
 _TIDY_SECONDS = 30
+_EXPIRE_SECONDS = 3600
 _BEATS_PER_TIMEOUT = 8
 # A backstop only. Attempts are counted in the job's row, where an orderly stop is not one.
 _MAX_RECOVERIES = 100
@@ -66,6 +68,8 @@ class Worker:
         _repeat(self._tidy_queue, _TIDY_SECONDS)
         orphan_seconds = self._settings.orphan_seconds
         _repeat(lambda: sweep(self._database, self._store, orphan_seconds), orphan_seconds)
+        kept_days = self._settings.keep_spectra_days
+        _repeat(lambda: spectra.expire(self._database, kept_days), _EXPIRE_SECONDS)
         while not stop.wait(1):
             for lane in self._lanes.values():
                 lane.revive()

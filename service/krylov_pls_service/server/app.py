@@ -8,13 +8,19 @@ from starlette.types import ASGIApp
 
 from krylov_pls_service.http.routing import Route, new_router
 from krylov_pls_service.resources.aliases import routes as aliases
+from krylov_pls_service.resources.audit import routes as audit
+from krylov_pls_service.resources.control import routes as control
 from krylov_pls_service.resources.datasets import routes as datasets
+from krylov_pls_service.resources.derived_datasets import routes as derived_datasets
+from krylov_pls_service.resources.evaluations import routes as evaluations
 from krylov_pls_service.resources.exports import routes as exports
 from krylov_pls_service.resources.health import routes as health
 from krylov_pls_service.resources.keys import routes as keys
+from krylov_pls_service.resources.measurements import routes as measurements
 from krylov_pls_service.resources.models import routes as models
 from krylov_pls_service.resources.predictions import routes as predictions
 from krylov_pls_service.resources.reconstructions import routes as reconstructions
+from krylov_pls_service.resources.updates import routes as updates
 from krylov_pls_service.resources.views import routes as views
 from krylov_pls_service.server import openapi
 from krylov_pls_service.server.gate import Gate
@@ -31,12 +37,18 @@ ROUTERS = [
     predictions.router,
     health.router,
     datasets.router,
+    derived_datasets.router,
     models.router,
+    updates.router,
+    evaluations.router,
     views.router,
     exports.router,
     reconstructions.router,
     aliases.router,
+    measurements.router,
+    control.router,
     keys.router,
+    audit.router,
     sessions.router,
     web.router,
     _own,

@@ -33,6 +33,7 @@ class Loaded(NamedTuple):
 class NamedKey(NamedTuple):
     id: str
     role: str
+    name: str
 
 
 class _Held(NamedTuple):
@@ -44,6 +45,7 @@ class Catalog:
     def __init__(self, settings: Settings, database: Database, store: Store) -> None:
         self._settings, self._database, self._store = settings, database, store
         self._aliases: dict[str, str] = {}
+        self._recording: frozenset[str] = frozenset()
         self._keys: dict[str, NamedKey] = {}
         self._models: OrderedDict[str, _Held] = OrderedDict()
         self.cached_bytes = 0
@@ -72,6 +74,8 @@ class Catalog:
         generation = self._generation
         with self._database.read() as connection:
             row = lookup.ready_model(connection, name)
+        if name != row["id"] and self._aliases.get(name) != row["id"]:
+            self.refresh()  # another process has only just set the alias, and it may record
         with self._loading[hash(row["id"]) % len(self._loading)]:
             if loaded := self._held(row["id"]):
                 return loaded
@@ -85,6 +89,10 @@ class Catalog:
                 self._hold(loaded, generation)
                 return loaded
         return self.load(name)  # the alias moved, and its old model was deleted, in between
+
+    def records(self, name: str) -> bool:
+        """Whether this is an alias that records its predictions."""
+        return name in self._recording
 
     def keys(self) -> dict[str, NamedKey]:
         """The named keys, by their SHA-256."""
@@ -127,12 +135,14 @@ class Catalog:
                 logs.exception("catalog_error")
 
     def _reload(self, connection: sa.Connection, generation: int) -> None:
-        aliases = {row.name: row.model_id for row in connection.execute(sa.select(tables.aliases))}
+        named = connection.execute(sa.select(tables.aliases)).all()
+        aliases = {row.name: row.model_id for row in named}
         rows = connection.execute(sa.select(tables.keys))
-        keys = {row.sha256: NamedKey(row.id, row.role) for row in rows}
+        keys = {row.sha256: NamedKey(row.id, row.role, row.name) for row in rows}
         existing = set(connection.scalars(sa.select(tables.models.c.id)))
         with self._memory:
             self._aliases, self._keys, self._generation = aliases, keys, generation
+            self._recording = frozenset(row.name for row in named if row.record)
             for model_id in self._models.keys() - existing:
                 self.cached_bytes -= self._models.pop(model_id).size
 

@@ -10,6 +10,7 @@ from functools import cache
 import sqlalchemy as sa
 from prometheus_client import (
     CollectorRegistry,
+    Counter,
     Gauge,
     Histogram,
     ProcessCollector,
@@ -49,6 +50,9 @@ class Metrics:
         )
         self._verdicts = _VerdictCollector(database)
         registry.register(self._verdicts)
+        self.not_recorded = Counter(
+            "krylov_pls_not_recorded", "Spectra answered without their record.", registry=registry
+        )
         Gauge(
             "krylov_pls_cache_bytes", "Size of the cached models.", registry=registry
         ).set_function(lambda: catalog.cached_bytes)

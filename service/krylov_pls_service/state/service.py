@@ -7,6 +7,7 @@ from krylov_pls_service.jobs.queue import Queue
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.state.catalog import Catalog
 from krylov_pls_service.state.metrics import Metrics
+from krylov_pls_service.state.recorder import Recorder
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.opening import open_storage
@@ -20,6 +21,7 @@ class Service:
     queue: Queue
     catalog: Catalog
     metrics: Metrics
+    recorder: Recorder
     started: threading.Event = field(default_factory=threading.Event)
     stopping: threading.Event = field(default_factory=threading.Event)
 
@@ -28,4 +30,5 @@ def open_service(settings: Settings) -> Service:
     database, store = open_storage(settings)
     catalog = Catalog(settings, database, store)
     queue = Queue(database, settings.max_waiting_fits)
-    return Service(settings, database, store, queue, catalog, Metrics(settings, database, catalog))
+    metrics = Metrics(settings, database, catalog)
+    return Service(settings, database, store, queue, catalog, metrics, Recorder(database))

@@ -107,11 +107,6 @@ class Store:
             self.discard(artifact.name)
             raise
 
-    def confirm(self, artifact: Artifact) -> None:
-        """Call this in the transaction that names a staged file, which shuts the sweep out."""
-        with _outages():
-            self._files.info(self._path(artifact.name))
-
     def read(self, artifact: Artifact) -> dict[str, Any]:
         with _outages(), self._opened(artifact.name) as file:
             # Loading runs pickle, so it must only ever see the bytes that were written.

@@ -1,9 +1,10 @@
 """SQLite or PostgreSQL behind two kinds of connection: one to read and one to write."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeAlias
 
 import sqlalchemy as sa
@@ -16,6 +17,7 @@ from krylov_pls_service.storage import migrations, tables
 Row: TypeAlias = sa.RowMapping
 Query: TypeAlias = "sa.Select[*tuple[Any, ...]]"
 
+_ROWS_AT_A_TIME = 1000
 _WRITE_LOCK = 0x6B72796C6F76  # any number that nothing else locks
 _POSTGRESQL_OPTIONS = {
     "connect_timeout": 3,
@@ -29,6 +31,14 @@ _POSTGRESQL_OPTIONS = {
 class Paging:
     limit: int = 100
     cursor: int | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    """In seconds since 1970. It includes `since`, and not `until`."""
+
+    since: float | None = None
+    until: float | None = None
 
 
 class Database:
@@ -97,6 +107,24 @@ class Database:
             rows = connection.execute(query).mappings().all()
         more = len(rows) > paging.limit
         return rows[: paging.limit], str(rows[-2]["position"]) if more else None
+
+    def page_where(
+        self, query: Query, table: sa.Table, paging: Paging, is_wanted: Callable[[Row], bool]
+    ) -> tuple[Sequence[Row], str | None]:
+        """The same, for a condition on users' text, which SQL cannot see into."""
+        rows = self.every_row(query, table, Paging(paging.limit + 1, paging.cursor))
+        found = list(islice(filter(is_wanted, rows), paging.limit + 1))
+        more = len(found) > paging.limit
+        return found[: paging.limit], str(found[-2]["position"]) if more else None
+
+    def every_row(self, query: Query, table: sa.Table, paging: Paging) -> Iterator[Row]:
+        """All rows from this page on. No connection is held while the caller has its turn."""
+        while True:
+            rows, cursor = self.page(query, table, paging)
+            yield from rows
+            if cursor is None:
+                return
+            paging = Paging(_ROWS_AT_A_TIME, int(cursor))
 
 
 def first(connection: sa.Connection, query: Query) -> Row | None:

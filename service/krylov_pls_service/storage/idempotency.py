@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from krylov_pls_service.errors import InvalidError
-from krylov_pls_service.storage.database import Database, first
+from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.tables import idempotency_keys as table
 
 KEPT_SECONDS = 7 * 24 * 3600
+
+_BY_KEY = sa.select(table).where(table.c.sha256 == sa.bindparam("sha256"))
 
 
 class _AlreadyDoneError(Exception):
@@ -38,15 +40,26 @@ class Once:
         """Call this first in the transaction that creates the resource."""
         if self.sha256:
             self._refuse_repeat(connection)
-            values = {"sha256": self.sha256, "fingerprint": self.fingerprint}
-            connection.execute(table.insert().values(resource_id=resource_id, **values))
+            self.keep(connection, resource_id)
+
+    def keep(self, connection: sa.Connection, resource_id: str) -> None:
+        """Store a key that `made_before` has not found in this same transaction."""
+        values = {"sha256": self.sha256, "fingerprint": self.fingerprint}
+        connection.execute(table.insert(), values | {"resource_id": resource_id})
 
     def _refuse_repeat(self, connection: sa.Connection) -> None:
-        row = first(connection, sa.select(table).where(table.c.sha256 == self.sha256))
+        if (resource_id := self.made_before(connection)) is not None:
+            raise _AlreadyDoneError(resource_id)
+
+    def made_before(self, connection: sa.Connection) -> str | None:
+        """The id of what this same request made when it was first sent."""
+        if not self.sha256:
+            return None
+        row = connection.execute(_BY_KEY, {"sha256": self.sha256}).first()
         if row is None:
-            return
-        if row["fingerprint"] == self.fingerprint:
-            raise _AlreadyDoneError(row["resource_id"])
+            return None
+        if row.fingerprint == self.fingerprint:
+            return str(row.resource_id)
         raise InvalidError(
             "idempotency_key_reused",
             "This Idempotency-Key was already used for a different request. "

@@ -24,6 +24,13 @@ def dataset(connection: sa.Connection, dataset_id: str) -> Row:
     raise NotFoundError("data set", "/v1/datasets")
 
 
+def alias(connection: sa.Connection, name: str) -> Row:
+    query = sa.select(tables.aliases).where(tables.aliases.c.name == searchable(name))
+    if row := first(connection, query):
+        return row
+    raise NotFoundError("alias", "/v1/aliases")
+
+
 def model(connection: sa.Connection, name: str) -> Row:
     """The model with this id or alias."""
     if ID.fullmatch(name):

@@ -1,9 +1,11 @@
 """Opens the database and the store as every process does when it starts."""
 
 import sqlite3
+from pathlib import Path
 
 from krylov_pls_service.errors import ServiceError, SetupError
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.storage import migrations
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.sweep import named_artifacts
@@ -24,6 +26,24 @@ def open_storage(settings: Settings) -> tuple[Database, Store]:
     except ServiceError as error:
         raise SetupError(f"The artifact store cannot be opened: {error.__cause__}") from error
     return database, store
+
+
+def open_as_it_is(settings: Settings) -> Database:
+    """For a command that only reads: it neither makes a database nor migrates one."""
+    database = Database(settings.database)
+    is_there = not database.is_sqlite or Path(str(database.url.database)).is_file()
+    revision = None
+    if is_there:
+        with database.read() as connection:
+            revision = migrations.revision(connection)
+    if revision is None:
+        raise SetupError(
+            f"There is no krylov-pls database at {database.url}. Name the data folder with "
+            "--data-dir, or set KRYLOV_PLS_DATABASE_URL."
+        )
+    if revision != migrations.REVISIONS[-1]:
+        raise SetupError("This database is from an earlier release. Start the service on it first.")
+    return database
 
 
 def _refuse_if_used(database: Database, store: Store) -> None:

@@ -5,6 +5,7 @@ import time
 import sqlalchemy as sa
 
 from krylov_pls_service import logs
+from krylov_pls_service.errors import OutageError
 from krylov_pls_service.storage import artifacts, idempotency, tables
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.ids import searchable
@@ -26,15 +27,36 @@ def sweep(database: Database, store: artifacts.Store, orphan_seconds: float) -> 
     with database.read() as connection:
         named = named_artifacts(connection)
     for name in set(old) - named.keys():
-        # Under the write lock no row can come to name the file, however late its writer is.
+        # Once the file is marked no row can come to name it, however late its writer is.
         with database.write() as connection:
-            if not _is_wanted(connection, name):
-                logs.info("sweeping", artifact=name)
-                store.discard(name)
-    keys = tables.idempotency_keys
-    expired = keys.c.created_at < time.time() - idempotency.KEPT_SECONDS
+            if _is_wanted(connection, name):
+                continue
+            if not _is_swept(connection, name):
+                connection.execute(tables.swept_artifacts.insert(), {"name": _storable(name)})
+        logs.info("sweeping", artifact=name)
+        store.discard(name)
+    long_ago = time.time() - idempotency.KEPT_SECONDS
     with database.write() as connection:
-        connection.execute(keys.delete().where(expired))
+        for table in (tables.idempotency_keys, tables.swept_artifacts):
+            connection.execute(table.delete().where(table.c.created_at < long_ago))
+
+
+def confirm(connection: sa.Connection, artifact: artifacts.Artifact) -> None:
+    """Call this in the transaction that names a staged file, which shuts the sweep out."""
+    if _is_swept(connection, artifact.name):
+        raise OutageError(
+            "store_unavailable", "Storing this took so long that it was given up. Try again."
+        )
+
+
+def _is_swept(connection: sa.Connection, name: str) -> bool:
+    marked = sa.exists().where(tables.swept_artifacts.c.name == _storable(name))
+    return bool(connection.scalar(sa.select(marked)))
+
+
+def _storable(name: str) -> str:
+    """A stray file's name may not be text."""
+    return name.encode(errors="replace").decode()
 
 
 def _is_wanted(connection: sa.Connection, name: str) -> bool:

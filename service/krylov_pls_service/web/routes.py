@@ -1,7 +1,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -13,7 +13,7 @@ from krylov_pls_service.http.access import rules
 from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.web import assets, home, rendering
+from krylov_pls_service.web import assets, evaluation, home, rendering
 from krylov_pls_service.web.report import page as report
 
 router = new_router("pages")
@@ -33,12 +33,15 @@ async def get_home(
 @router.get("/v1/models/{model}/report", response_class=HTMLResponse)
 async def get_report(model: ModelName, request: Request, service: TheService) -> HTMLResponse:
     """One self-contained, printable page with the model's figures of merit and its plots."""
-    try:
-        return await _on_chart_thread(lambda: _report(service, model))
-    except (NotFoundError, ConflictError) as error:
-        if "text/html" not in request.headers.get("accept", ""):
-            raise
-        return rendering.page("no_report.html", error.status, role=_role(request), error=error)
+    return await _report(request, "report.html", lambda: report.content(service, model))
+
+
+@router.get("/v1/models/{model}/evaluations/{id}/report", response_class=HTMLResponse)
+async def get_evaluation_report(
+    model: ModelName, id: str, request: Request, service: TheService
+) -> HTMLResponse:
+    """A printable page: the data's hash, the model, the figures, each limit and the result."""
+    return await _report(request, "evaluation.html", lambda: evaluation.content(service, model, id))
 
 
 @router.get("/docs", include_in_schema=False)
@@ -81,10 +84,19 @@ def _home(
     return rendering.page("home.html", role=_role(request), may_train=may_train, **listing, **form)
 
 
-def _report(service: Service, name: str) -> HTMLResponse:
-    style = assets.text("site.css") + assets.text("report.css")
-    content = report.content(service, name)
-    return rendering.standalone_page("report.html", style, assets.text("report.js"), **content)
+async def _report(
+    request: Request, template: str, gather: Callable[[], dict[str, Any]]
+) -> HTMLResponse:
+    def render() -> HTMLResponse:
+        style = assets.text("site.css") + assets.text("report.css")
+        return rendering.standalone_page(template, style, assets.text("report.js"), **gather())
+
+    try:
+        return await _on_chart_thread(render)
+    except (NotFoundError, ConflictError) as error:
+        if "text/html" not in request.headers.get("accept", ""):
+            raise
+        return rendering.page("no_report.html", error.status, role=_role(request), error=error)
 
 
 def _role(request: Request) -> str:

@@ -31,6 +31,8 @@ async def sign_in(
     if not guard.needs_key:
         return response
     caller = await guard.identify(key.strip().encode())
+    if caller is None:
+        await guard.failures.note(request.scope)
     if caller is None and "text/html" in request.headers.get("accept", ""):
         query = urlencode({"next": onward, "failed": "true"})
         return RedirectResponse(f"{rules.SIGN_IN}?{query}", 303)

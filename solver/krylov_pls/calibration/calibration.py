@@ -75,7 +75,7 @@ class Calibration(CalibrationParts):
         else:
             aligned = self.layout.align(samples, self.predictor.used)[0]
             seen = are_known(fingerprints_of(aligned, self.predictor.used), self.fingerprints)
-        return evaluation.evaluate(self.summary, prediction, samples, seen)
+        return evaluation.evaluate(self.summary, prediction, samples, seen, confidence)
 
     def coefficients(self, n_components: int | None = None) -> views.Coefficients:
         model = self.predictor.lead.model

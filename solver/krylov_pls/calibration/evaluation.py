@@ -7,12 +7,14 @@ from itertools import compress
 
 import numpy as np
 
+from krylov_pls.calibration.checking import checks_of_samples, regression_checks
 from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.results import Summary
 from krylov_pls.data.arrays import Indices, Mask, Matrix
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.names import tidy
 from krylov_pls.data.samples import Samples
+from krylov_pls.trust.acceptance import Check
 from krylov_pls.trust.metrics import EvaluationMetrics, evaluation_metrics
 
 _MOST_CLASSES = 1000
@@ -28,6 +30,7 @@ class Evaluation:
     accuracy: float | None = None
     classes: tuple[str, ...] | None = None  # the model's, then any that only the samples have
     confusion: Indices | None = None  # true class x predicted class
+    checks: tuple[Check, ...] = ()
 
 
 def references(summary: Summary, samples: Samples) -> Matrix:
@@ -64,7 +67,9 @@ def fitted_before(values: Matrix, fitted: Matrix) -> Mask:
     return np.asarray((last > first) & ~is_extreme)
 
 
-def evaluate(summary: Summary, prediction: Prediction, samples: Samples, seen: Mask) -> Evaluation:
+def evaluate(
+    summary: Summary, prediction: Prediction, samples: Samples, seen: Mask, confidence: float
+) -> Evaluation:
     """`seen` marks the spectra that the model was made from."""
     valid = np.array([status != "invalid" for status in prediction.status])
     if prediction.labels is None:
@@ -100,7 +105,8 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples, seen: M
         pairs = list(compress(zip(samples.labels, prediction.labels, strict=True), usable[:, 0]))
         classes, confusion = _confusion(summary.target_names, pairs)
         accuracy = float(np.trace(confusion) / len(pairs))
-        return Evaluation(counts, tuple(warnings), (), accuracy, classes, confusion)
+        checks = tuple(checks_of_samples(None, samples, usable[:, 0], seen))
+        return Evaluation(counts, tuple(warnings), (), accuracy, classes, confusion, checks)
     covered = None
     if prediction.lower is not None and prediction.upper is not None:
         covered = (prediction.lower <= y) & (y <= prediction.upper)
@@ -113,7 +119,16 @@ def evaluate(summary: Summary, prediction: Prediction, samples: Samples, seen: M
         )
         for i, (name, rows) in enumerate(zip(summary.target_names, usable.T, strict=True))
     )
-    return Evaluation(counts, tuple(warnings), metrics)
+    checks = regression_checks(
+        summary,
+        samples,
+        y=y,
+        predicted=prediction.values,
+        covered=covered,
+        seen=seen,
+        confidence=confidence,
+    )
+    return Evaluation(counts, tuple(warnings), metrics, checks=checks)
 
 
 def _unchecked_units(summary: Summary, samples: Samples) -> list[Notice]:

@@ -71,3 +71,5 @@ class Reading:
     warnings: tuple[Notice, ...] = ()
     columns: tuple[Column, ...] = ()
     test_samples: Samples | None = None
+    # Of every spectrum, before replicates got a suffix. None where the ids only count the rows.
+    given_ids: tuple[str, ...] | None = None

@@ -25,7 +25,7 @@ def read_samples(
     files: Sequence[Upload], references: Upload | None, hints: Hints, limits: ReadLimits
 ) -> Reading:
     """Spectra with their reference values, for a data set."""
-    context = Context(_checked(hints), limits)
+    context = Context(checked_hints(hints), limits)
     if references is None and context.hints.references_sheet and files:
         references = files[0]
     context.references = references.file if references else None
@@ -40,7 +40,7 @@ def read_spectra(
 ) -> Reading:
     """Spectra to predict from. `variable_names` are the model's, when it has no axis."""
     names = tuple(variable_names or ())
-    return _read(files, None, Context(_checked(hints), limits, True, names))
+    return _read(files, None, Context(checked_hints(hints), limits, True, names))
 
 
 def _read(files: Sequence[Upload], references: Upload | None, context: Context) -> Reading:
@@ -60,6 +60,7 @@ def _read(files: Sequence[Upload], references: Upload | None, context: Context) 
         if references is not None:
             join_references(Source(references.name, references.file, context, "references"), roster)
     _require_hinted_columns(context)
+    given_ids = None if roster.counted else tuple(roster.ids)
     number_replicates(roster, context)
 
     findings = roster.findings
@@ -80,7 +81,7 @@ def _read(files: Sequence[Upload], references: Upload | None, context: Context) 
     test = None
     if findings.is_test is not None:
         samples, test = _split(samples, np.array(findings.is_test), context)
-    return Reading(samples, context.notices(), context.report.columns(), test)
+    return Reading(samples, context.notices(), context.report.columns(), test, given_ids)
 
 
 def _split(samples: Samples, is_test: Mask, context: Context) -> tuple[Samples, Samples]:
@@ -103,7 +104,7 @@ def _split(samples: Samples, is_test: Mask, context: Context) -> tuple[Samples, 
     return training, test
 
 
-def _checked(hints: Hints) -> Hints:
+def checked_hints(hints: Hints) -> Hints:
     """The hints without padding. A form's empty field is no hint."""
     texts: dict[str, Any] = {}
     for field in fields(hints):

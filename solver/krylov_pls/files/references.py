@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, product
 from typing import Any
@@ -27,8 +27,11 @@ _LISTED = 50
 _EXTENSION = re.compile(r"\.(csv|tsv|txt|asc|dat|dpt|prn|xlsx?|j?dx|jcm|sp[acg]|npy)$")
 
 
-def _loose(name: str) -> str:
-    """Spreadsheets drop leading zeros, and labs write a file's name with or without its type."""
+def loose_spelling(name: str) -> str:
+    """Spreadsheets drop leading zeros, and labs write a file's name with or without its type.
+
+    The service indexes measurements by this, so a change must not respell an id that it has seen.
+    """
     name, is_file = _EXTENSION.subn("", fold(name))
     if is_file:
         name = name.replace("\\", "/").rpartition("/")[2]
@@ -36,17 +39,24 @@ def _loose(name: str) -> str:
     return whole[1] if whole else name
 
 
-_SPELLINGS: tuple[Callable[[str], str], ...] = (str, fold, _loose)
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, fold, loose_spelling)
+
+
+def closest_spellings(name: str, known: Iterable[str]) -> set[str]:
+    """The known ids that `name` stands for. A looser match never counts beside a closer one."""
+    known = set(known)
+    matches = ({other for other in known if spell(other) == spell(name)} for spell in _SPELLINGS)
+    return next(filter(None, matches), set())
 
 
 def join_references(source: Source, roster: Roster) -> None:
     """Add the table's targets, labels and groups to the roster."""
-    known = {_loose(name) for name in {*chain(*chain(*roster.aliases))}} - {""}
+    known = {loose_spelling(name) for name in {*chain(*chain(*roster.aliases))}} - {""}
 
     def is_sample(cell: str) -> bool:
-        return _loose(cell) in known
+        return loose_spelling(cell) in known
 
-    with _table(source, is_sample) as table:
+    with opened_table(source, is_sample) as table:
         fields, notation = read_records(table, is_sample)
     key, rows = _best_key(source, fields, roster)
     findings = find_findings(source, fields, key, notation)
@@ -56,7 +66,7 @@ def join_references(source: Source, roster: Roster) -> None:
             "it has no column of numbers beside the ids. For classes, set label_column.",
         )
     if key is not None:
-        _reconcile(source, key, findings, rows)
+        reconcile(source, key, findings, rows)
         _warn_unmatched(source, roster, key, rows)
         _regroup(source, roster, [key.cells[row] if row >= 0 else "" for row in rows])
     _add(source, roster, findings, rows)
@@ -70,7 +80,7 @@ def _has_hints(source: Source) -> bool:
 
 
 @contextmanager
-def _table(source: Source, is_sample: Callable[[str], bool]) -> Iterator[Table]:
+def opened_table(source: Source, is_sample: Callable[[str], bool]) -> Iterator[Table]:
     hinted = headings.hinted_names(source.context)
 
     def score(table: Table) -> int:
@@ -83,7 +93,7 @@ def _table(source: Source, is_sample: Callable[[str], bool]) -> Iterator[Table]:
     if source.size == 0:
         raise source.error("empty_file", "the file is empty. Export it again.")
     if gzipped.matches(source):
-        with gzipped.unpacked(source) as inner, _table(inner, is_sample) as table:
+        with gzipped.unpacked(source) as inner, opened_table(inner, is_sample) as table:
             yield table
     elif parquet.matches(source):
         with parquet.opened(source) as table:
@@ -150,7 +160,7 @@ def _match(roster: Roster, cells: Sequence[str], tiers: int = len(Aliases._field
     return rows
 
 
-def _reconcile(source: Source, key: Field, findings: Findings, rows: list[int]) -> None:
+def reconcile(source: Source, key: Field, findings: Findings, rows: list[int]) -> None:
     """A sample listed twice is one sample, if its rows agree wherever both have a value."""
     firsts = {key.cells[row]: row for row in rows if row >= 0}
     columns: dict[str, Any] = {

@@ -19,12 +19,15 @@ VIEWS = "coefficients|basis|components|validation|samples|importance|shrinkage|e
 # Who may call what, written apart from the service's own table.
 LEAST_ROLE = {
     "nobody": r"GET /health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",
-    "predict": rf"GET /(|docs|metrics|openapi.json|v1/models)|GET {MODEL}|GET /v1/aliases.*"
+    "predict": rf"GET /(|docs|metrics|openapi.json|v1/models)|GET {MODEL}|GET /v1/aliases"
+    r"|GET /v1/aliases/\{alias\}"
     rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform)|POST /v1/predictions",
-    "train": rf"\w+ /v1/datasets.*|POST /v1/models(/import)?|DELETE {MODEL}"
-    rf"|POST {MODEL}/(cancel|transfers|evaluate)|\w+ {MODEL}/reconstructions.*"
+    "train": rf"\w+ /v1/datasets.*|POST /v1/models(/import)?|(PATCH|DELETE) {MODEL}"
+    rf"|POST {MODEL}/(cancel|transfers|evaluate|updates)"
+    rf"|\w+ {MODEL}/(reconstructions|evaluations).*|POST /v1/comparisons"
+    r"|GET /v1/aliases/.*/(measurements|control|suggestions)|GET /v1/measurements/.*"
     rf"|GET {MODEL}/({VIEWS}|report|export)|(PUT|POST|DELETE) /v1/aliases/.*",
-    "admin": r"\w+ /v1/keys.*",
+    "admin": r"\w+ /v1/keys.*|GET /v1/audit",
 }
 
 

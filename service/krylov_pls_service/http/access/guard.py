@@ -16,16 +16,18 @@ from starlette.types import Scope
 
 from krylov_pls_service.errors import ForbiddenError, ServiceError, UnauthorizedError
 from krylov_pls_service.http.access import rules
+from krylov_pls_service.http.access.failures import Failures
 from krylov_pls_service.settings import is_loopback
 from krylov_pls_service.state.catalog import NamedKey
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.storage import audit
 
 Headers = dict[bytes, bytes]
 
 SESSION_SECONDS = 12 * 3600
 
-_ADMIN = NamedKey("admin", rules.ADMIN)
-_LOCAL = NamedKey("local", rules.ADMIN)
+_ADMIN = NamedKey("admin", rules.ADMIN, "admin")
+_LOCAL = NamedKey("local", rules.ADMIN, "local")
 _RANK = {role: rank for rank, role in enumerate(rules.ROLES)}
 _HOST = re.compile(rb"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::[0-9]*)?", re.IGNORECASE)
 _SESSION = re.compile(r"(\w+)\.([0-9]{1,12})\.([0-9a-f]{64})", re.ASCII)
@@ -34,6 +36,7 @@ _SESSION = re.compile(r"(\w+)\.([0-9]{1,12})\.([0-9a-f]{64})", re.ASCII)
 class Guard:
     def __init__(self, service: Service) -> None:
         self._catalog = service.catalog
+        self.failures = Failures(service)
         key = service.settings.api_key
         self.needs_key = key is not None
         self._admin = hashlib.sha256(key.get_secret_value().strip().encode() if key else b"")
@@ -55,7 +58,7 @@ class Guard:
     async def admit(self, scope: Scope, route: str) -> Response | None:
         """Note the caller in the scope, or refuse. A reply sends a browser to sign in."""
         if not self.needs_key:
-            scope["caller"] = _LOCAL
+            _act_as(_LOCAL, scope)
             return None
         needed = rules.role_for(route)
         if needed == rules.OPEN:
@@ -68,12 +71,14 @@ class Guard:
                 return RedirectResponse(
                     f"{rules.SIGN_IN}?{urlencode({'next': scope['path']})}", 303
                 )
+            if key:
+                await self.failures.note(scope)
             raise UnauthorizedError(
                 "invalid_key" if key else "key_required",
                 ("This key is not known, or was revoked." if key else "This route needs a key.")
                 + " Send one as `Authorization: Bearer KEY` or `X-API-Key: KEY`.",
             )
-        scope["caller"] = caller
+        _act_as(caller, scope)
         if not key and scope["method"] != "GET":
             check_origin(headers)
         if _RANK[caller.role] < _RANK[needed]:
@@ -114,6 +119,11 @@ class Guard:
 
     def _signature(self, claim: str) -> str:
         return hmac.new(self._secret, claim.encode(), "sha256").hexdigest()
+
+
+def _act_as(caller: NamedKey, scope: Scope) -> None:
+    scope["caller"] = caller
+    audit.actor.set(audit.Actor(caller.id, caller.name))
 
 
 def check_origin(headers: Headers) -> None:

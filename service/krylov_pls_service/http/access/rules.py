@@ -32,8 +32,12 @@ RULES = {
     "GET /v1/datasets": TRAIN,
     "GET /v1/datasets/{id}": TRAIN,
     "GET /v1/datasets/{id}/data": TRAIN,
+    "PATCH /v1/datasets/{id}": TRAIN,
     "DELETE /v1/datasets/{id}": TRAIN,
+    "POST /v1/datasets/combine": TRAIN,
+    "POST /v1/datasets/{id}/split": TRAIN,
     "POST /v1/models": TRAIN,
+    "PATCH /v1/models/{model}": TRAIN,
     "DELETE /v1/models/{model}": TRAIN,
     "POST /v1/models/{model}/cancel": TRAIN,
     "POST /v1/models/{model}/transfers": TRAIN,
@@ -55,7 +59,22 @@ RULES = {
     "PUT /v1/aliases/{alias}": TRAIN,
     "DELETE /v1/aliases/{alias}": TRAIN,
     "POST /v1/aliases/{alias}/rollback": TRAIN,
-    # Keys.
+    # A model in use.
+    "GET /v1/aliases/{alias}/measurements": TRAIN,
+    "GET /v1/measurements/{id}": TRAIN,
+    "POST /v1/aliases/{alias}/references": TRAIN,
+    "POST /v1/aliases/{alias}/references/upload": TRAIN,
+    "GET /v1/aliases/{alias}/control": TRAIN,
+    "POST /v1/aliases/{alias}/control/acknowledge": TRAIN,
+    "GET /v1/aliases/{alias}/suggestions": TRAIN,
+    "POST /v1/models/{model}/updates": TRAIN,
+    "POST /v1/models/{model}/evaluations": TRAIN,
+    "GET /v1/models/{model}/evaluations": TRAIN,
+    "GET /v1/models/{model}/evaluations/{id}": TRAIN,
+    "GET /v1/models/{model}/evaluations/{id}/report": TRAIN,
+    "POST /v1/comparisons": TRAIN,
+    # Keys, and the audit trail, which names them.
+    "GET /v1/audit": ADMIN,
     "POST /v1/keys": ADMIN,
     "GET /v1/keys": ADMIN,
     "GET /v1/keys/{id}": ADMIN,
@@ -63,7 +82,12 @@ RULES = {
 }
 
 # A browser that asks for one of these with no key is sent to sign in.
-PAGES = {"GET /", "GET /docs", "GET /v1/models/{model}/report"}
+PAGES = {
+    "GET /",
+    "GET /docs",
+    "GET /v1/models/{model}/report",
+    "GET /v1/models/{model}/evaluations/{id}/report",
+}
 
 
 def role_for(route: str) -> str:

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Path
 
-from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService
+from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService, Why
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.resources.aliases import work
 from krylov_pls_service.resources.aliases.schemas import Alias, AliasPage, AliasRequest
@@ -22,7 +22,7 @@ def list_aliases(service: TheService, paging: PageWanted) -> AliasPage:
 @router.put("/{alias}")
 def set_alias(alias: NewName, body: AliasRequest, service: TheService) -> Alias:
     """Point a name at a ready model. Each prediction is wholly the old model's or the new one's."""
-    return work.point(service, alias, body.model_id)
+    return work.point(service, alias, body)
 
 
 @router.get("/{alias}")
@@ -32,12 +32,12 @@ def get_alias(alias: str, service: TheService) -> Alias:
 
 
 @router.delete("/{alias}", status_code=204)
-def delete_alias(alias: str, service: TheService) -> None:
-    """Delete an alias and its history. Its model stays."""
-    work.delete(service, alias)
+def delete_alias(alias: str, service: TheService, reason: Why = None) -> None:
+    """Delete an alias and its history. Its model and its measurements stay."""
+    work.delete(service, alias, reason)
 
 
 @router.post("/{alias}/rollback")
-def roll_back_alias(alias: str, service: TheService, once: Idempotent) -> Alias:
+def roll_back_alias(alias: str, service: TheService, once: Idempotent, reason: Why = None) -> Alias:
     """Go back to the model before, and one step further each time."""
-    return work.roll_back(service, alias, once)
+    return work.roll_back(service, alias, once, reason)

@@ -5,7 +5,8 @@ from fastapi import File, Query, Response
 from fastapi.responses import StreamingResponse
 
 from krylov_pls.files import Reading, read_samples
-from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService
+from krylov_pls_service.http.annotations import Annotations
+from krylov_pls_service.http.parameters import Idempotent, PageWanted, Sought, TheService, Why
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.resources.datasets import download, uploads, work
 from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage, StoredData
@@ -49,9 +50,9 @@ def upload_dataset(
 
 
 @router.get("")
-def list_datasets(service: TheService, paging: PageWanted) -> DatasetPage:
+def list_datasets(service: TheService, paging: PageWanted, search: Sought) -> DatasetPage:
     """The data sets, newest first."""
-    return work.page(service, paging)
+    return work.page(service, paging, search)
 
 
 @router.get("/{id}")
@@ -68,10 +69,16 @@ def get_dataset_data(id: str, service: TheService) -> Response:
     return StreamingResponse(pieces, media_type="application/json")
 
 
+@router.patch("/{id}")
+def annotate_dataset(id: str, body: Annotations, service: TheService) -> Dataset:
+    """Change its name, tags or notes. The data itself never changes."""
+    return work.annotate(service, id, body)
+
+
 @router.delete("/{id}", status_code=204)
-def delete_dataset(id: str, service: TheService) -> None:
+def delete_dataset(id: str, service: TheService, reason: Why = None) -> None:
     """Delete a data set that no model uses."""
-    work.delete(service, id)
+    work.delete(service, id, reason)
 
 
 def _create(

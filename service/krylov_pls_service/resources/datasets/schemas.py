@@ -170,6 +170,8 @@ class ColumnRole(Reply):
 class Dataset(Reply):
     id: str = Field(description="Empty in a dry run.")
     name: str | None = None
+    tags: list[str] | None = None
+    notes: str | None = None
     n_samples: int
     n_variables: int
     target_names: list[str]

@@ -11,10 +11,22 @@ from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.settings import Settings
 
 
-class SpectraForm(BaseModel):
-    """Files of spectra, and hints for when their own content does not settle how to read them."""
-
+class Form(BaseModel):
     model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, given: Any) -> Any:
+        """A browser sends the fields that were left blank, file inputs too."""
+        return {
+            name: value
+            for name, value in given.items()
+            if value != "" and (getattr(value, "filename", True) or value.size)
+        }
+
+
+class SpectraForm(Form):
+    """Files of spectra, and hints for when their own content does not settle how to read them."""
 
     file: list[UploadFile] = Field(description="One or many, in any format that is read.")
     id_column: Text | None = None
@@ -30,16 +42,6 @@ class SpectraForm(BaseModel):
     sheet: Text | None = Field(None, description="The workbook sheet that holds the spectra.")
     axis_unit: Text | None = Field(None, description="For files that state none.")
     signal_unit: Text | None = Field(None, description="For files that state none.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_blanks(cls, given: Any) -> Any:
-        """A browser sends the fields that were left blank, file inputs too."""
-        return {
-            name: value
-            for name, value in given.items()
-            if value != "" and (getattr(value, "filename", True) or value.size)
-        }
 
     def uploads(self) -> list[Upload]:
         return [to_upload(file) for file in self.file]

@@ -10,10 +10,11 @@ import sqlalchemy as sa
 from krylov_pls import KrylovPLSError, Samples
 from krylov_pls.files import Reading
 from krylov_pls_service.errors import ConflictError, InvalidError
+from krylov_pls_service.http.annotations import Annotations, Search
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets.schemas import Data, Dataset, DatasetPage
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.storage import lookup
+from krylov_pls_service.storage import audit, lookup, sweep
 from krylov_pls_service.storage import samples as stored
 from krylov_pls_service.storage.artifacts import Artifact
 from krylov_pls_service.storage.database import Paging, Row
@@ -24,20 +25,29 @@ from krylov_pls_service.storage.tables import datasets, models
 
 @contextmanager
 def staged(
-    service: Service, samples: Samples, name: str | None, about: Mapping[str, Any] | None = None
+    service: Service,
+    samples: Samples,
+    name: str | None,
+    about: Mapping[str, Any] | None = None,
+    *,
+    origin: Mapping[str, Any] | None = None,
+    reason: str | None = None,
 ) -> Iterator[tuple[str, Artifact, Callable[[sa.Connection], None]]]:
     """Write the file. Yields its id and artifact, and what adds its row to a transaction.
 
-    `about` holds more fields of the Dataset.
+    `about` holds more fields of the Dataset. `origin`, which says what other data it was made of,
+    and `reason` are for the audit trail.
     """
     dataset_id, record = new_id("d"), stored.to_record(samples)
     description = _description(samples, record, name, about or {})
     with service.store.staged(dataset_id, record) as artifact:
 
         def insert(connection: sa.Connection) -> None:
-            service.store.confirm(artifact)
+            sweep.confirm(connection, artifact)
             row = {"id": dataset_id, "description": description, **artifact.columns}
             connection.execute(datasets.insert(), row)
+            after = {**_audited(description), "origin": origin}
+            audit.note(connection, "dataset.create", dataset_id, after=after, reason=reason)
 
         yield dataset_id, artifact, insert
 
@@ -110,15 +120,38 @@ def given_samples(
 
 
 def describe(row: Row) -> Dataset:
-    return Dataset(id=row["id"], created_at=row["created_at"], **row["description"])
+    return Dataset.model_validate({**row, **row["description"]})
 
 
-def page(service: Service, paging: Paging) -> DatasetPage:
-    rows, cursor = service.database.page(sa.select(datasets), datasets, paging)
+def page(service: Service, paging: Paging, search: Search | None = None) -> DatasetPage:
+    def is_wanted(row: Row) -> bool:
+        texts = row["id"], row["description"].get("name"), row["notes"]
+        return not search or search.finds(
+            texts, row["description"]["target_names"], row["tags"] or ()
+        )
+
+    rows, cursor = service.database.page_where(sa.select(datasets), datasets, paging, is_wanted)
     return DatasetPage(items=[describe(row) for row in rows], next_cursor=cursor)
 
 
-def delete(service: Service, dataset_id: str) -> None:
+def annotate(service: Service, dataset_id: str, wanted: Annotations) -> Dataset:
+    with service.database.write() as connection:
+        row = lookup.dataset(connection, dataset_id)
+        current = {
+            "name": row["description"].get("name"),
+            "tags": row["tags"],
+            "notes": row["notes"],
+        }
+        if after := wanted.changes(current):
+            columns = current | after
+            columns["description"] = plain(row["description"] | {"name": columns.pop("name")})
+            connection.execute(datasets.update().where(datasets.c.id == dataset_id), columns)
+            change = {"before": {field: current[field] for field in after}, "after": after}
+            audit.note(connection, "dataset.annotate", dataset_id, reason=wanted.reason, **change)
+        return describe(lookup.dataset(connection, dataset_id))
+
+
+def delete(service: Service, dataset_id: str, reason: str | None) -> None:
     uses = sa.or_(models.c.dataset_id == dataset_id, models.c.source_dataset_id == dataset_id)
     with service.database.write() as connection:
         row = lookup.dataset(connection, dataset_id)
@@ -128,4 +161,10 @@ def delete(service: Service, dataset_id: str) -> None:
                 f"Models use this data set, such as {', '.join(users)}. Delete them first.",
             )
         connection.execute(datasets.delete().where(datasets.c.id == dataset_id))
+        before = {**_audited(row["description"]), "tags": row["tags"], "notes": row["notes"]}
+        audit.note(connection, "dataset.delete", dataset_id, before=before, reason=reason)
     service.store.discard(row["artifact"])
+
+
+def _audited(description: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: description.get(name) for name in ("name", "n_samples", "target_names", "sha256")}

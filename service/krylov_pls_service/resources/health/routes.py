@@ -9,6 +9,7 @@ from krylov_pls_service.http.parameters import TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.http.schemas import Reply
 from krylov_pls_service.jobs import heartbeats
+from krylov_pls_service.resources.control import metrics as control_metrics
 from krylov_pls_service.state.service import Service
 
 router = new_router("health")
@@ -48,7 +49,9 @@ async def check_ready(service: TheService) -> Readiness:
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: TheService) -> PlainTextResponse:
     """Metrics in Prometheus's text format."""
-    return PlainTextResponse(service.metrics.render(), media_type=CONTENT_TYPE_LATEST)
+    return PlainTextResponse(
+        service.metrics.render() + control_metrics.render(service), media_type=CONTENT_TYPE_LATEST
+    )
 
 
 def _probe(service: Service) -> int:

@@ -1,6 +1,6 @@
 from fastapi import Response
 
-from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService
+from krylov_pls_service.http.parameters import Idempotent, PageWanted, TheService, Why
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.resources.keys import work
 from krylov_pls_service.resources.keys.schemas import Key, KeyPage, KeyRequest
@@ -29,6 +29,6 @@ def get_key(id: str, service: TheService) -> Key:
 
 
 @router.delete("/{id}", status_code=204)
-def delete_key(id: str, service: TheService) -> None:
+def delete_key(id: str, service: TheService, reason: Why = None) -> None:
     """Revoke a key, and end the sessions that were signed in with it."""
-    work.revoke(service, id)
+    work.revoke(service, id, reason)

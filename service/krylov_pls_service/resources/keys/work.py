@@ -9,6 +9,7 @@ from krylov_pls_service.errors import NotFoundError
 from krylov_pls_service.http.schemas import Notice
 from krylov_pls_service.resources.keys.schemas import Key, KeyPage, KeyRequest
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.storage import audit
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.idempotency import Once
 from krylov_pls_service.storage.ids import new_id, searchable
@@ -32,6 +33,7 @@ def create(service: Service, request: KeyRequest, once: Once) -> Key:
         with service.catalog.changing() as connection:
             once.claim(connection, key_id)
             connection.execute(keys.insert(), row | request.given())
+            audit.note(connection, "key.create", key_id, after=request.given())
         return key_id
 
     made = get(service, once.run(service.database, store))
@@ -54,9 +56,12 @@ def page(service: Service, paging: Paging) -> KeyPage:
     return KeyPage(items=[_describe(row) for row in rows], next_cursor=cursor)
 
 
-def revoke(service: Service, key_id: str) -> None:
+def revoke(service: Service, key_id: str, reason: str | None) -> None:
     with service.catalog.changing() as connection:
-        connection.execute(keys.delete().where(keys.c.id == _find(connection, key_id)["id"]))
+        row = _find(connection, key_id)
+        connection.execute(keys.delete().where(keys.c.id == row["id"]))
+        before = {"name": row["name"], "role": row["role"]}
+        audit.note(connection, "key.revoke", row["id"], before=before, reason=reason)
 
 
 def _find(connection: sa.Connection, key_id: str) -> Row:

@@ -1,8 +1,11 @@
 """The three ways that a model comes to be: a fit, a transfer, or a calibration that is given."""
 
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
+
+import sqlalchemy as sa
 
 from krylov_pls import Calibration, check
 from krylov_pls.training.transfers.transfer import check_transfer
@@ -11,8 +14,9 @@ from krylov_pls_service.jobs import tasks
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models.requests import FitRequest, TransferRequest
+from krylov_pls_service.resources.models.work import audited
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.storage import lookup
+from krylov_pls_service.storage import audit, lookup, sweep
 from krylov_pls_service.storage.artifacts import Artifact
 from krylov_pls_service.storage.idempotency import Once
 from krylov_pls_service.storage.ids import new_id
@@ -28,7 +32,7 @@ def start_fit(service: Service, request: FitRequest, once: Once) -> str:
     with service.database.read() as connection:
         service.queue.check_room(connection)
     samples, stored = datasets.given_samples(service, request.dataset_id, request.data)
-    recipe = request.given("dataset_id", "data", "name")
+    recipe = request.given("dataset_id", "data", "name", "reason")
     if request.max_components is None:
         recipe["max_components"] = min(
             tasks.to_recipe({}).max_components, service.settings.max_components
@@ -51,7 +55,9 @@ def start_fit(service: Service, request: FitRequest, once: Once) -> str:
             service.queue.submit(connection, model_id, "fit", task, is_long=plan.is_long)
             own = {"dataset_id": dataset_id, "name": request.name}
             asked = plain(own) | plain(plan.recipe)
-            connection.execute(models.insert().values(id=model_id, request=asked, **own))
+            insert_model(
+                connection, "fit", {"id": model_id, "request": asked, **own}, request.reason
+            )
     return model_id
 
 
@@ -69,11 +75,8 @@ def start_transfer(service: Service, name: str, request: TransferRequest, once: 
         task: dict[str, Any] = {part: plain(Artifact.of(row)) for part, row in rows.items()}
         task["kind"] = request.kind
         service.queue.submit(connection, model_id, "transfer", task, is_long=is_long)
-        connection.execute(
-            models.insert()
-            .values(id=model_id, parent_id=parent.id, request=request.given())
-            .values(request.given("kind"))
-        )
+        own = {"id": model_id, "parent_id": parent.id, "request": request.given("reason")}
+        insert_model(connection, "transfer", own | request.given("kind", "reason"), request.reason)
     return model_id
 
 
@@ -83,11 +86,20 @@ def add_ready(service: Service, calibration: Calibration, name: str | None, once
     record, result = tasks.model_of(calibration)
     with service.store.staged(model_id, record) as artifact, service.database.write() as connection:
         once.claim(connection, model_id)
-        service.store.confirm(artifact)
+        sweep.confirm(connection, artifact)
         connection.execute(
             jobs.insert()
             .values(id=model_id, kind="import", status="ready", stage="ready", fraction=1.0)
             .values(result=result, started_at=now, finished_at=now, **artifact.columns)
         )
-        connection.execute(models.insert().values(id=model_id, name=name, created_at=now))
+        insert_model(connection, "import", {"id": model_id, "name": name, "created_at": now})
     return model_id
+
+
+def insert_model(
+    connection: sa.Connection, kind: str, row: Mapping[str, Any], reason: str | None = None
+) -> None:
+    """Add the row of a model whose job is there already."""
+    connection.execute(models.insert(), dict(row))
+    after = {"kind": kind, **audited(lookup.model(connection, row["id"]))}
+    audit.note(connection, "model.create", row["id"], after=after, reason=reason)

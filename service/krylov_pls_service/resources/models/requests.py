@@ -13,7 +13,7 @@ from krylov_pls.training.defaults import OUTLIERS
 from krylov_pls.training.searches import OFFERS
 from krylov_pls.training.transfers.standards import TRANSFERS
 from krylov_pls.validation.folds import RULES, SCHEMES
-from krylov_pls_service.http.schemas import Integer, Items, RequestBody, Text
+from krylov_pls_service.http.schemas import Integer, Items, Reason, RequestBody, Text
 from krylov_pls_service.resources.datasets.schemas import EXAMPLE, Data
 from krylov_pls_service.resources.models.described import asked_options, asked_step, one_of
 
@@ -93,6 +93,7 @@ class FitRequest(RequestBody):
     target_transform: TargetTransform | None = Field(
         None, description="Values, intervals and errors stay in the target's own unit."
     )
+    reason: Reason | None = None
 
 
 class TransferRequest(RequestBody):
@@ -104,3 +105,4 @@ class TransferRequest(RequestBody):
         None, description="For piecewise: the same samples, measured on the model's own."
     )
     name: Text | None = None
+    reason: Reason | None = None

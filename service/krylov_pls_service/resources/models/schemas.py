@@ -95,13 +95,34 @@ class Summary(Reply):
     transfer: TransferSummary | None = None
 
 
+class UpdateMetrics(Reply):
+    """Both errors are on the same new samples, none of which was fitted."""
+
+    target: str
+    n: int
+    rmsecv: float | None = Field(None, description="This model's, out of fold.")
+    parent_rmsep: float | None = None
+
+
+class Update(Reply):
+    """How an updated model does on the samples that it gained, beside its parent."""
+
+    n_new_samples: int
+    metrics: list[UpdateMetrics]
+    error_rate_cv: float | None = Field(None, description="Classifiers only.")
+    parent_error_rate: float | None = None
+
+
 class Model(Work):
     name: str | None = None
+    tags: list[str] | None = None
+    notes: str | None = None
     warnings: list[Notice]
     dataset_id: str | None = Field(None, description="Absent from an imported model.")
-    parent_id: str | None = Field(None, description="The model that this one was transferred from.")
+    parent_id: str | None = Field(None, description="What it was transferred or updated from.")
     request: UsedRequest | None = None
     summary: Summary | None = None
+    update: Update | None = None
 
 
 class ModelPage(Page):

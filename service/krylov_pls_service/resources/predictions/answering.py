@@ -1,30 +1,29 @@
 """From spectra to the HTTP reply: on the event loop if that is quick, and in the format asked."""
 
 import asyncio
-import re
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from krylov_pls import Spectra
+from krylov_pls import Notice, Spectra
 from krylov_pls_service.http import spreadsheet
-from krylov_pls_service.http.parameters import ready_model
+from krylov_pls_service.http.parameters import once_for, ready_model
 from krylov_pls_service.http.routing import service_of
-from krylov_pls_service.resources.predictions import replies, work
+from krylov_pls_service.resources.predictions import recording, replies, work
+from krylov_pls_service.resources.predictions.recording import Asked
+from krylov_pls_service.resources.predictions.schemas import PredictRequest, RawQuery
 from krylov_pls_service.state.catalog import Loaded
+from krylov_pls_service.storage.idempotency import Once
 
 JSON = "application/json"
-
-_ACCEPTED = re.compile(rb"(text/csv|application/json)(?:[^,]*;\s*q=([01](?:\.[0-9]*)?))?")
 
 
 async def answer(
     request: Request,
     model: str,
     spectra_for: Callable[[Loaded], Spectra],
-    confidence: float,
+    options: PredictRequest | RawQuery,
     *,
     is_small: bool,
 ) -> Response:
@@ -32,25 +31,56 @@ async def answer(
     service, loaded = service_of(request), await ready_model(request, model)
     spectra = spectra_for(loaded) if is_small else await run_in_threadpool(spectra_for, loaded)
     if not work.is_quick(loaded, spectra):
-        return await run_in_threadpool(
-            lambda: reply(request, work.predict(service, loaded, spectra, confidence))
-        )
+        asked = asked_for(spectra, options)
+        return await run_in_threadpool(answer_in_thread, request, model, loaded, asked)
     # Requests that arrived together take each stage in turn, while its code and the model are
     # in the processor's cache, which under load saves more than the two pauses cost.
     await asyncio.sleep(0)
-    found = work.predict(service, loaded, spectra, confidence)
+    found = work.predict(service, loaded, spectra, options.confidence)
     await asyncio.sleep(0)
-    return reply(request, found)
+    if service.catalog.records(model):
+        found = await _recorded(request, model, asked_for(spectra, options), found)
+    return _reply(request, found)
 
 
-def reply(request: Request, found: work.Answer) -> Response:
-    if _prefers_csv(request.scope["header_values"].get(b"accept", b"")):
+def answer_in_thread(
+    request: Request, name: str, model: Loaded, asked: Asked, warnings: tuple[Notice, ...] = ()
+) -> Response:
+    """`warnings` are those from reading the spectra."""
+    service = service_of(request)
+    found = work.predict(service, model, asked.spectra, asked.confidence, warnings)
+    (found,) = recording.record(service, asked, [name], [found], once_of(request, asked, [name]))
+    return _reply(request, found)
+
+
+def asked_for(spectra: Spectra, options: PredictRequest | RawQuery) -> Asked:
+    return Asked(spectra, spectra.sample_ids, options.confidence, options.instrument)
+
+
+def once_of(request: Request, asked: Asked, names: Sequence[str]) -> Once:
+    """Only a prediction that is recorded makes something, and so has use for its key."""
+    key = request.scope["header_values"].get(b"idempotency-key")
+    if not key or not any(map(service_of(request).catalog.records, names)):
+        return Once()
+    return once_for(request, key.decode("latin-1"), asked.fingerprint(names))
+
+
+async def _recorded(request: Request, alias: str, asked: Asked, found: work.Answer) -> work.Answer:
+    """`recording.record`, without holding a thread while it waits."""
+    service = service_of(request)
+    outcome = recording.begin(service, asked, {alias: found}, once_of(request, asked, [alias]))
+    try:
+        async with asyncio.timeout(asked.patience):
+            receipts = await asyncio.wrap_future(outcome)
+    except TimeoutError:
+        receipts = None
+    receipt = receipts[0] if receipts else None
+    if receipt and receipt.model_id != found.model.id:
+        return await run_in_threadpool(recording.finish, service, asked, found, receipt)
+    return recording.finish(service, asked, found, receipt)
+
+
+def _reply(request: Request, found: work.Answer) -> Response:
+    if spreadsheet.is_preferred(request.scope["header_values"].get(b"accept", b"")):
         return Response(replies.prediction_csv(found), media_type=spreadsheet.MEDIA_TYPE)
     return Response(replies.prediction_json(found), media_type=JSON)
-
-
-@lru_cache(maxsize=16)
-def _prefers_csv(accept: bytes) -> bool:
-    """JSON wins a tie, since a client that lists both can read only one of them."""
-    quality = {kind: float(q or 1) for kind, q in _ACCEPTED.findall(accept[:1000].lower())}
-    return quality.get(b"text/csv", 0) > quality.get(b"application/json", 0)

@@ -18,6 +18,7 @@ from krylov_pls_service.state.catalog import Loaded
 # Results are written a block at a time: few objects are alive, and other threads get their turn.
 _NUMBERS_PER_RESULT = 128
 _OF_THE_VERDICT = ("t2", "q", "status", "reasons", "model_id", "warnings")
+_EVEN_IF_INVALID = ("status", "reasons", "measurement_id")
 _OF_A_TRANSFORM = ("scores", "reconstructed", "residuals", "t2_contributions")
 
 
@@ -37,7 +38,7 @@ def prediction_json(answer: Answer) -> bytes:
     }
     if prediction.limits is not None:
         head["limits"] = prediction.limits
-    return _reply(head, _result_blocks(answer), prediction.warnings)
+    return _reply(head, result_blocks(answer), prediction.warnings)
 
 
 def predictions_json(answers: Sequence[Answer]) -> bytes:
@@ -51,16 +52,20 @@ def prediction_csv(answer: Answer) -> bytes:
     texts = ["sample_id"] if prediction.labels is None else ["sample_id", "label"]
     names = answer.model.calibration.summary.target_names
     ending = [answer.model.id, " ".join(notice.code for notice in prediction.warnings)]
+    # Last, so that recording moves no other column.
+    recorded = [] if answer.measurement_ids is None else ["measurement_id"]
+    after = [*_OF_THE_VERDICT, *recorded]
 
     def rows() -> Iterator[list[Any]]:
-        yield [*texts, *_headings(names, fields, [*texts, *_OF_THE_VERDICT]), *_OF_THE_VERDICT]
-        for block in _result_blocks(answer):
+        yield [*texts, *_headings(names, fields, [*texts, *after]), *after]
+        for block in result_blocks(answer):
             for result in block:
                 columns = [result.get(field) or [None] * len(names) for field in fields]
                 numbers = [number for target in zip(*columns, strict=True) for number in target]
                 verdict = [result.get("t2"), result.get("q"), result["status"]]
                 reasons = " ".join(result["reasons"])
-                yield [*map(result.get, texts), *numbers, *verdict, reasons, *ending]
+                last = [*ending, *map(result.get, recorded)]
+                yield [*map(result.get, texts), *numbers, *verdict, reasons, *last]
 
     return csv_text(rows())
 
@@ -79,7 +84,7 @@ def transformation_json(model: Loaded, sample_ids: Sequence[str], found: Transfo
     return _reply(variables_of(model), results, found.warnings)
 
 
-def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
+def result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
     found = answer.prediction
     optional = {"lower": found.lower, "upper": found.upper, "t2": found.t2, "q": found.q}
     for rows in row_blocks(len(found.status), _NUMBERS_PER_RESULT + 3 * found.values.shape[1]):
@@ -90,6 +95,8 @@ def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
             if array is not None:
                 columns[name] = array[rows].tolist()
         columns["status"], columns["reasons"] = found.status[rows], found.reasons[rows]
+        if answer.measurement_ids is not None:
+            columns["measurement_id"] = answer.measurement_ids[rows]
         cells = zip(*columns.values(), strict=True)
         results = list(map(dict, map(zip, repeat(columns), cells)))  # a dict for each spectrum
         if "invalid" in columns["status"]:
@@ -98,7 +105,7 @@ def _result_blocks(answer: Answer) -> Iterator[list[dict[str, Any]]]:
 
 
 def _without_numbers(result: dict[str, Any]) -> dict[str, Any]:
-    verdict = {"status": result["status"], "reasons": result["reasons"]}
+    verdict = {name: result[name] for name in _EVEN_IF_INVALID if name in result}
     return {"sample_id": result["sample_id"], "values": [], **verdict}
 
 

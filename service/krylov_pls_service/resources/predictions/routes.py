@@ -9,13 +9,22 @@ from krylov_pls_service.http.bodies import LARGE_BYTES, read_body
 from krylov_pls_service.http.parameters import ModelName, ReadyModel, TheService
 from krylov_pls_service.http.routing import new_router, service_of
 from krylov_pls_service.resources.datasets import uploads
-from krylov_pls_service.resources.predictions import replies, work
-from krylov_pls_service.resources.predictions.answering import JSON, answer, reply
+from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.predictions import recording, replies, work
+from krylov_pls_service.resources.predictions.answering import (
+    JSON,
+    answer,
+    answer_in_thread,
+    asked_for,
+    once_of,
+)
+from krylov_pls_service.resources.predictions.recording import Asked
 from krylov_pls_service.resources.predictions.schemas import (
     CONFIDENCE,
     Confidence,
     EvaluateRequest,
     Evaluation,
+    Instrument,
     Prediction,
     PredictionList,
     PredictManyRequest,
@@ -40,6 +49,7 @@ class PredictForm(uploads.SpectraForm):
     """Files of spectra to predict from. Every field but `file` is optional."""
 
     confidence: Confidence = CONFIDENCE
+    instrument: Instrument | None = None
 
 
 @direct_router.post("/models/{model}/predict", **_PREDICTS)
@@ -48,7 +58,7 @@ async def predict(request: Request, model: ModelName, body: PredictRequest) -> R
     settings = service_of(request).settings
     is_small = body.x is not None and len(body.x) * len(body.x[0]) <= work.QUICK_VALUES
     return await answer(
-        request, model, lambda _: body.to_spectra(settings), body.confidence, is_small=is_small
+        request, model, lambda _: body.to_spectra(settings), body, is_small=is_small
     )
 
 
@@ -72,7 +82,7 @@ async def predict_binary(
         )
     spectra_for = partial(work.raw_spectra, body, query)
     is_small = len(body) <= LARGE_BYTES
-    return await answer(request, model, spectra_for, query.confidence, is_small=is_small)
+    return await answer(request, model, spectra_for, query, is_small=is_small)
 
 
 @router.post("/models/{model}/predict/upload", **_PREDICTS)
@@ -83,15 +93,18 @@ def predict_upload(
     layout, limits = model.calibration.layout, uploads.read_limits(service.settings)
     names = layout.variable_names if layout.axis is None else None
     read = read_spectra(form.uploads(), form.hints(), limits, names)
-    found = work.predict(service, model, read.samples, form.confidence, read.warnings)
-    return reply(request, found)
+    asked = Asked(read.samples, read.given_ids, form.confidence, form.instrument)
+    return answer_in_thread(request, request.path_params["model"], model, asked, read.warnings)
 
 
 @router.post("/predictions", response_model=PredictionList)
-def predict_many(body: PredictManyRequest, service: TheService) -> Response:
+def predict_many(request: Request, body: PredictManyRequest, service: TheService) -> Response:
     """The same spectra through several models, such as moisture, protein and fat from one scan."""
     spectra = body.to_spectra(service.settings)
     answers = work.predict_many(service, body.models, spectra, body.confidence)
+    asked = asked_for(spectra, body)
+    once = once_of(request, asked, body.models)
+    answers = recording.record(service, asked, body.models, answers, once)
     return Response(replies.predictions_json(answers), media_type=JSON)
 
 
@@ -106,7 +119,8 @@ def transform(model: ReadyModel, body: TransformRequest, service: TheService) ->
 @router.post("/models/{model}/evaluate")
 def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
     """Compare the model's values with the reference values of other samples."""
-    return work.evaluate(service, model, body)
+    samples, _ = datasets.given_samples(service, body.dataset_id, body.data)
+    return work.evaluate(service.settings, model, samples, body.confidence)
 
 
 def _is_json(body: bytes) -> bool:

@@ -10,6 +10,7 @@ CONFIDENCE = 0.95
 Confidence = Annotated[
     float, Field(gt=0, lt=1, description="The share of true values that the intervals hold.")
 ]
+Instrument = Annotated[Text, Field(description="Its name, for an alias that records.")]
 
 
 class PredictRequest(SpectraBody):
@@ -18,6 +19,7 @@ class PredictRequest(SpectraBody):
     model_config = ConfigDict(json_schema_extra={"examples": [{"x": [[1, 1, 1]]}]})
 
     confidence: Confidence = CONFIDENCE
+    instrument: Instrument | None = None
 
 
 class PredictManyRequest(PredictRequest):
@@ -40,6 +42,7 @@ class RawQuery(BaseModel):
         None, ge=1, le=2**31 - 1, description="Of each row. Another count than the model's fails."
     )
     signal_unit: Text | None = None
+    instrument: Instrument | None = None
 
 
 class TransformRequest(SpectraBody):
@@ -78,6 +81,7 @@ class PredictedSample(Reply):
         description="t2, q, outside_range, raw_residual, no_class or disagreement; "
         "or why it is invalid."
     )
+    measurement_id: str | None = Field(None, description="From an alias that records.")
 
 
 class Prediction(Reply):
@@ -135,6 +139,18 @@ class EvaluationMetrics(Reply):
     interval_coverage: float | None = Field(None, description="A fraction.")
 
 
+class Check(Reply):
+    """One that cannot be made lacks its `value` or its `limit`, and has not passed."""
+
+    target: str | None = Field(None, description="Absent for a classifier.")
+    name: str = Field(description="enough_samples, independent, bias, sep, slope or coverage")
+    value: float | None = None
+    limit: float | None = Field(
+        None, description="The least for enough_samples and coverage, and otherwise the most."
+    )
+    passed: bool
+
+
 class Evaluation(Reply):
     """A regression has `metrics`; a classifier has `accuracy`, `classes` and `confusion`."""
 
@@ -143,5 +159,6 @@ class Evaluation(Reply):
     accuracy: float | None = None
     classes: list[str] | None = Field(None, description="The model's, then any that are new.")
     confusion: list[list[int]] | None = Field(None, description="[true class][predicted class]")
+    checks: list[Check] | None = None
     status_counts: dict[str, int] = Field(description="How many samples got each status.")
     warnings: list[Notice]

@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from krylov_pls import KrylovPLSError, Notice, Prediction, Spectra
+from krylov_pls import KrylovPLSError, Notice, Prediction, Samples, Spectra
 from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service import limits
 from krylov_pls_service.errors import InvalidError, ServiceError, TooLargeError
 from krylov_pls_service.http.schemas import notices
 from krylov_pls_service.plain import plain
-from krylov_pls_service.resources.datasets import work as datasets
-from krylov_pls_service.resources.predictions.schemas import EvaluateRequest, Evaluation, RawQuery
+from krylov_pls_service.resources.predictions.schemas import CONFIDENCE, Evaluation, RawQuery
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.state.catalog import Loaded
 from krylov_pls_service.state.service import Service
@@ -29,6 +28,7 @@ class Answer(NamedTuple):
     model: Loaded
     sample_ids: Sequence[str]
     prediction: Prediction
+    measurement_ids: Sequence[str] | None = None  # once it is recorded
 
 
 def is_quick(model: Loaded, spectra: Spectra) -> bool:
@@ -71,12 +71,17 @@ def predict_many(
             _check_regridding(service.settings, model, spectra)
             answers.append(Answer(model, ids, model.calibration.predict(spectra, confidence)))
         except (KrylovPLSError, ServiceError) as error:
-            error.message = f"Model {at + 1} of {len(names)}: {error.message}"
-            error.location = error.location or f"models[{at}]"
+            name_the_model(error, at, len(names))
             raise
     for answer in answers:
         service.metrics.count_verdicts(answer.model.id, answer.prediction.status)
     return answers
+
+
+def name_the_model(error: KrylovPLSError | ServiceError, at: int, count: int) -> None:
+    """Make an error say which of a request's `models` it is about."""
+    error.message = f"Model {at + 1} of {count}: {error.message}"
+    error.location = error.location or f"models[{at}]"
 
 
 def transform(
@@ -89,10 +94,11 @@ def transform(
     return calibration.transform(spectra, n_components)
 
 
-def evaluate(service: Service, model: Loaded, request: EvaluateRequest) -> Evaluation:
-    samples, _ = datasets.given_samples(service, request.dataset_id, request.data)
-    _check_regridding(service.settings, model, samples)
-    found = model.calibration.evaluate(samples, request.confidence)
+def evaluate(
+    settings: Settings, model: Loaded, samples: Samples, confidence: float = CONFIDENCE
+) -> Evaluation:
+    _check_regridding(settings, model, samples)
+    found = model.calibration.evaluate(samples, confidence)
     fields = {"metrics": plain(found.metrics) or None, "warnings": notices(found.warnings)}
     return Evaluation.model_validate(plain(found) | fields | {"model_id": model.id})
 

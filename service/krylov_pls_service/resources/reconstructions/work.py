@@ -13,7 +13,7 @@ from krylov_pls_service.resources.reconstructions.schemas import (
 )
 from krylov_pls_service.resources.views.components import component_list
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.storage import lookup
+from krylov_pls_service.storage import audit, lookup
 from krylov_pls_service.storage.artifacts import Artifact
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.idempotency import Once
@@ -36,6 +36,8 @@ def start(service: Service, name: str, request: ReconstructionRequest, once: Onc
         service.queue.submit(connection, job_id, "reconstruction", task, is_long=is_long)
         row = {"id": job_id, "model_id": model_id, "method": request.method}
         connection.execute(reconstructions.insert(), row)
+        after = {"model_id": model_id, **request.given()}
+        audit.note(connection, "reconstruction.create", job_id, after=after)
     return job_id
 
 

@@ -34,7 +34,7 @@ def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, 
         "Samples left out": listing(summary.excluded_samples or asked.exclude_samples or (), 30),
         "Sample weights": _weights(subject),
         "Transferred by": ", then ".join(kind.replace("_", " and ") for kind in transfers),
-        "Transferred from": model.parent_id or "",
+        "Updated from" if model.update else "Transferred from": model.parent_id or "",
         "Origin": "" if model.request else "Imported, without its data set",
     }
     if dataset:

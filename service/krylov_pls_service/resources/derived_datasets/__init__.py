@@ -1,0 +1,1 @@
+"""Data sets that are made from others, by combining or splitting them."""

@@ -1,0 +1,1 @@
+"""Validation for an auditor: evaluations that are stored, and comparisons of models."""
