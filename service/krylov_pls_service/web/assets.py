@@ -3,9 +3,11 @@
 import hashlib
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import NamedTuple
 
 _TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_OWN = ("krylov_pls_service.web", "krylov_pls.report")
 _SWAGGER = ("swagger-ui-bundle.js", "swagger-ui.css")
 
 
@@ -18,8 +20,8 @@ class Asset(NamedTuple):
 @cache
 def find(name: str) -> Asset:
     """The name is compared with a folder's listing, and never joined to a path."""
-    folder = files("fastapi_offline" if name in _SWAGGER else "krylov_pls_service.web") / "static"
-    for file in folder.iterdir():
+    packages = ["fastapi_offline"] if name in _SWAGGER else _OWN
+    for file in chain.from_iterable((files(each) / "static").iterdir() for each in packages):
         if file.name == name:
             content = file.read_bytes()
             etag = f'"{hashlib.sha256(content).hexdigest()[:20]}"'

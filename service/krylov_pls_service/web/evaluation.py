@@ -7,18 +7,18 @@ import numpy as np
 
 from krylov_pls import Summary
 from krylov_pls.calibration.checking import expected_errors
+from krylov_pls.report import wording
+from krylov_pls.report.facts import Table
+from krylov_pls.report.plots.chart import AMBER, BLUE, GREY, Chart, Rule, Scale, Series
+from krylov_pls.report.plots.marks import Group, cloud
+from krylov_pls.report.subject import MOST_TARGETS
+from krylov_pls.report.wording import figure, number
 from krylov_pls_service.resources.evaluations import work as evaluations
 from krylov_pls_service.resources.evaluations.schemas import StoredEvaluation
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.models.schemas import Model
 from krylov_pls_service.resources.predictions.schemas import Check
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import AMBER, BLUE, GREY, Chart, Rule, Scale, Series
-from krylov_pls_service.web.plots.marks import Group, cloud
-from krylov_pls_service.web.report.facts import Table
-from krylov_pls_service.web.report.subject import MOST_TARGETS
-from krylov_pls_service.web.wording import figure, number
 
 _MOST_LISTED = 1000  # values of samples
 _MOST_CLASSES = 12  # in a confusion table

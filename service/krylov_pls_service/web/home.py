@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from krylov_pls import Samples
+from krylov_pls.report import wording
+from krylov_pls.report.plots import marks, spectra
+from krylov_pls.report.plots.chart import Chart
 from krylov_pls.training.searches import OFFERS
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.resources.aliases import work as aliases
@@ -14,9 +17,6 @@ from krylov_pls_service.resources.datasets.schemas import Dataset
 from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.database import Paging
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots import marks, spectra
-from krylov_pls_service.web.plots.chart import Chart
 
 _MODELS_A_PAGE = 20
 _MOST_ALIASES = 200

@@ -10,8 +10,9 @@ import jinja2
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
-from krylov_pls_service.web import assets, wording
-from krylov_pls_service.web.plots.chart import Chart
+from krylov_pls.report import wording
+from krylov_pls.report.plots.chart import Chart
+from krylov_pls_service.web import assets
 
 _NOTHING_ELSE = "default-src 'none'; base-uri 'none'; form-action 'self'; img-src 'self' data:"
 _LINKED = f"{_NOTHING_ELSE}; style-src 'self'; script-src 'self'; connect-src 'self'"
@@ -48,7 +49,12 @@ def _digest(text: str) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("krylov_pls_service.web"),
+        loader=jinja2.ChoiceLoader(
+            [
+                jinja2.PackageLoader("krylov_pls_service.web"),
+                jinja2.PackageLoader("krylov_pls.report"),
+            ]
+        ),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -66,6 +72,6 @@ def _templates() -> jinja2.Environment:
 
 
 def _draw(chart: Chart) -> Markup:
-    from krylov_pls_service.web.plots import drawing  # matplotlib would slow the service's start
+    from krylov_pls.report.plots import drawing  # matplotlib would slow the service's start
 
     return drawing.draw(chart)

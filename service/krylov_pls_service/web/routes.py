@@ -8,13 +8,13 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
+from krylov_pls.report import page as report
 from krylov_pls_service.errors import ConflictError, NotFoundError
 from krylov_pls_service.http.access import rules
 from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import assets, evaluation, home, rendering
-from krylov_pls_service.web.report import page as report
 
 router = new_router("pages")
 

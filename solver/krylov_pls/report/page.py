@@ -5,12 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from krylov_pls.preprocessing.mapping import Mapping
-from krylov_pls_service.errors import ConflictError
-from krylov_pls_service.resources.datasets import work as datasets
-from krylov_pls_service.resources.models import work as models
-from krylov_pls_service.state.service import Service
-from krylov_pls_service.web.plots.chart import Chart
-from krylov_pls_service.web.report import (
+from krylov_pls.report import (
     accuracy,
     checklist,
     facts,
@@ -19,7 +14,12 @@ from krylov_pls_service.web.report import (
     transfer,
     variables,
 )
-from krylov_pls_service.web.report.subject import MOST_TARGETS, Subject, available
+from krylov_pls.report.plots.chart import Chart
+from krylov_pls.report.subject import MOST_TARGETS, Subject, available
+from krylov_pls_service.errors import ConflictError
+from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.models import work as models
+from krylov_pls_service.state.service import Service
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from krylov_pls import Spectra
 from krylov_pls.data.arrays import Indices, Matrix, is_sparse
 from krylov_pls.data.grid import Grid
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots import thinning
-from krylov_pls_service.web.plots.chart import Chart, Scale, Series
-from krylov_pls_service.web.plots.marks import Along, Group
+from krylov_pls.report import wording
+from krylov_pls.report.plots import thinning
+from krylov_pls.report.plots.chart import Chart, Scale, Series
+from krylov_pls.report.plots.marks import Along, Group
 
 _MOST_SPECTRA = 40
 

@@ -1,10 +1,10 @@
 """How a model came to be, as labelled lines."""
 
 from krylov_pls.data.errors import listing
+from krylov_pls.report import wording
+from krylov_pls.report.subject import Subject
 from krylov_pls_service.resources.datasets.schemas import Dataset
 from krylov_pls_service.resources.models.schemas import Model, UsedRequest
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.report.subject import Subject
 
 _TRANSFORMS = {"sqrt": "The square root of the target", "log": "The logarithm of the target"}
 _RULES = {"minimum": "the lowest error", "one_sigma": "the one-standard-error rule"}

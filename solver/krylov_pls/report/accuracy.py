@@ -6,8 +6,8 @@ import numpy as np
 
 from krylov_pls.calibration.results import Candidate
 from krylov_pls.data.arrays import ratio
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import (
+from krylov_pls.report import wording
+from krylov_pls.report.plots.chart import (
     GREY,
     MOST_TAGS,
     PALETTE,
@@ -18,8 +18,8 @@ from krylov_pls_service.web.plots.chart import (
     Series,
     Tag,
 )
-from krylov_pls_service.web.plots.marks import cloud
-from krylov_pls_service.web.report.subject import Subject
+from krylov_pls.report.plots.marks import cloud
+from krylov_pls.report.subject import Subject
 
 _MOST_NAMED_CLASSES = 20
 _FAR = 3

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from krylov_pls_service.web.plots.chart import GREY, Chart, Scale, Series
-from krylov_pls_service.web.plots.marks import Group, cloud
-from krylov_pls_service.web.report.facts import Table
-from krylov_pls_service.web.report.subject import Subject
-from krylov_pls_service.web.wording import figure
+from krylov_pls.report.facts import Table
+from krylov_pls.report.plots.chart import GREY, Chart, Scale, Series
+from krylov_pls.report.plots.marks import Group, cloud
+from krylov_pls.report.subject import Subject
+from krylov_pls.report.wording import figure
 
 
 def charts(subject: Subject) -> Iterator[Chart]:

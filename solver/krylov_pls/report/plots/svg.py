@@ -5,8 +5,8 @@ from xml.etree import ElementTree as ET
 
 from markupsafe import Markup
 
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import Chart
+from krylov_pls.report import wording
+from krylov_pls.report.plots.chart import Chart
 
 _FINE_DIGITS = re.compile(r"(?<=\.\d)\d+")  # a tenth of a point is finer than a printer shows
 _AROUND_COMMANDS = re.compile(r"\s*([A-Za-z])\s*")

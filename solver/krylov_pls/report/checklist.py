@@ -4,10 +4,10 @@ import numpy as np
 
 from krylov_pls.calibration.views import SampleDiagnostics
 from krylov_pls.data.arrays import ratio
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.report.facts import Table
-from krylov_pls_service.web.report.subject import Subject
-from krylov_pls_service.web.wording import figure, number
+from krylov_pls.report import wording
+from krylov_pls.report.facts import Table
+from krylov_pls.report.subject import Subject
+from krylov_pls.report.wording import figure, number
 
 _MOST_ROWS = 15  # unless there are more outliers and large errors
 _MOST_SERIOUS = 100

@@ -7,9 +7,9 @@ import numpy as np
 from krylov_pls import Components
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.methods.importance import Importance
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots import thinning
-from krylov_pls_service.web.plots.chart import (
+from krylov_pls.report import wording
+from krylov_pls.report.plots import thinning
+from krylov_pls.report.plots.chart import (
     AMBER,
     BLUE,
     GREY,
@@ -20,7 +20,7 @@ from krylov_pls_service.web.plots.chart import (
     Series,
     Tag,
 )
-from krylov_pls_service.web.report.subject import Subject, available
+from krylov_pls.report.subject import Subject, available
 
 _ZERO = Rule("y", 0, kind="line")
 _FIRST_COMPONENTS = 3

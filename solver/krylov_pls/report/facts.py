@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.report.accuracy import search_criterion, search_error
-from krylov_pls_service.web.report.subject import Subject
-from krylov_pls_service.web.wording import figure, number
+from krylov_pls.report import wording
+from krylov_pls.report.accuracy import search_criterion, search_error
+from krylov_pls.report.subject import Subject
+from krylov_pls.report.wording import figure, number
 
 _MOST_SETTINGS = 8
 _MOST_CLASSES = 12  # in a confusion table

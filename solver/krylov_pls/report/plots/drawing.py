@@ -14,9 +14,9 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import MOST_TAGS, Chart, Scale, Series
-from krylov_pls_service.web.plots.svg import Texts, inline
+from krylov_pls.report import wording
+from krylov_pls.report.plots.chart import MOST_TAGS, Chart, Scale, Series
+from krylov_pls.report.plots.svg import Texts, inline
 
 # In points, which are the SVG's own units. At this size the text is still readable on a phone.
 _WIDTH, _HEIGHT, _FONT, _LETTER = 400, 270, 12, 6.8

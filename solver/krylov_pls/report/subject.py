@@ -11,9 +11,9 @@ from krylov_pls import Calibration, Components, Samples, Summary, UnavailableErr
 from krylov_pls.calibration.results import CrossValidation
 from krylov_pls.calibration.views import SampleDiagnostics
 from krylov_pls.data.arrays import Indices, Matrix, ratio
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots.chart import AMBER, RED
-from krylov_pls_service.web.plots.marks import Along, Group, by_class, by_value
+from krylov_pls.report import wording
+from krylov_pls.report.plots.chart import AMBER, RED
+from krylov_pls.report.plots.marks import Along, Group, by_class, by_value
 
 MOST_TARGETS = 8  # that get charts of their own
 

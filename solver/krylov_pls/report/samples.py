@@ -6,11 +6,11 @@ import numpy as np
 
 from krylov_pls import Components
 from krylov_pls.data.arrays import Vector
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots import spectra
-from krylov_pls_service.web.plots.chart import AMBER, MOST_TAGS, RED, Chart, Rule, Scale, Tag
-from krylov_pls_service.web.plots.marks import Along, Group, cloud
-from krylov_pls_service.web.report.subject import Subject, available
+from krylov_pls.report import wording
+from krylov_pls.report.plots import spectra
+from krylov_pls.report.plots.chart import AMBER, MOST_TAGS, RED, Chart, Rule, Scale, Tag
+from krylov_pls.report.plots.marks import Along, Group, cloud
+from krylov_pls.report.subject import Subject, available
 
 _LINEAR_UP_TO = 4  # times the outlier limit; past that a linear scale squeezes the rest together
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from krylov_pls.data.arrays import Indices, Mask, Vector
 from krylov_pls.data.grid import Grid
-from krylov_pls_service.web import wording
-from krylov_pls_service.web.plots import thinning
-from krylov_pls_service.web.plots.chart import (
+from krylov_pls.report import wording
+from krylov_pls.report.plots import thinning
+from krylov_pls.report.plots.chart import (
     BLUE,
     GREY,
     LOW_TO_HIGH,
