@@ -129,7 +129,8 @@ def streamed(client, process, path):
         for piece in response.iter_bytes():
             n_lines, n_bytes = n_lines + piece.count(b"\n"), n_bytes + len(piece)
             peak = max(peak, process.memory_info().rss)
+    cpu = sum(process.cpu_times()[:2]) - cpu
     return (
-        f"{n_lines - 1:,} rows, {n_bytes / 1e6:.0f} MB, CPU {sum(process.cpu_times()[:2]) - cpu:.0f} s; "
+        f"{n_lines - 1:,} rows, {n_bytes / 1e6:.0f} MB, CPU {cpu:.0f} s; "
         f"the server grew by {(peak - before) / 1e6:.1f} MB"
     )
