@@ -27,6 +27,7 @@ from krylov_pls_service.storage.idempotency import Once
 
 ALIAS = "demo"
 
+_REASON = "The demo"
 _REPLAY = "replay of Tecator's test rows"
 _AWAITING_THE_LAB = 10  # of the replayed samples, so that there is something to suggest
 
@@ -38,10 +39,11 @@ def install(service: Service) -> None:
         return
     training, test = _tecator()
     request = FitRequest(
-        dataset_id=datasets.create(service, Reading(training), "Tecator", Once()),
+        dataset_id=datasets.create(service, Reading(training), "Tecator", Once(), _REASON),
         name="Tecator fat",
         target_names=["fat"],
         preprocessing=[Step(kind="snv")],
+        reason=_REASON,
     )
     model_id = creation.start_fit(service, request, Once())
     while (model := models.get(service, model_id)).finished_at is None:
@@ -49,7 +51,7 @@ def install(service: Service) -> None:
             return
     if model.error:
         raise SetupError(f"The demo model failed: {model.error.message}")
-    aliases.point(service, ALIAS, AliasRequest(model_id=model_id, reason="The demo"))
+    aliases.point(service, ALIAS, AliasRequest(model_id=model_id, reason=_REASON))
     _replay(service, test)
 
 

@@ -3,7 +3,7 @@
 import asyncio
 import hashlib
 import time
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, Path, Query, Request, Response
@@ -54,13 +54,10 @@ async def _period(
     ] = None,
     until: Annotated[datetime | None, Query(description="Before this time.")] = None,
 ) -> Period:
-    start, end = (
-        None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-        for moment in (since, until)
-    )
-    if start is not None and end is not None and start > end:
+    period = Period.between(since, until)
+    if period.since is not None and period.until is not None and period.since > period.until:
         raise InvalidError("out_of_range", "since is later than until. Swap them.", "since")
-    return Period(start, end)
+    return period
 
 
 async def _search(

@@ -18,7 +18,7 @@ from krylov_pls import (
     reconstruct,
     transfer,
 )
-from krylov_pls.training.updating import appraise
+from krylov_pls.training.updating import appraise, refit
 from krylov_pls_service.plain import plain
 from krylov_pls_service.storage import samples
 from krylov_pls_service.storage.artifacts import Artifact, Store
@@ -67,7 +67,7 @@ def _fit(store: Store, task: Fields, on_progress: OnProgress) -> Made:
 
 def _update(store: Store, task: Fields, on_progress: OnProgress) -> Made:
     recipe = to_recipe(task["recipe"])
-    calibration = calibrate(recipe, _samples(store, task["dataset"]), on_progress)
+    calibration = refit(recipe, _samples(store, task["dataset"]), task["new_ids"], on_progress)
     parent_values = np.array(task["parent_values"], float)
     update = appraise(calibration, task["new_ids"], parent_values, task["parent_names"])
     record, result = model_of(calibration)

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -39,6 +40,11 @@ class Period:
 
     since: float | None = None
     until: float | None = None
+
+    @classmethod
+    def between(cls, since: datetime | None, until: datetime | None) -> "Period":
+        """A time with no zone is UTC."""
+        return cls(*(t and t.replace(tzinfo=t.tzinfo or UTC).timestamp() for t in (since, until)))
 
 
 class Database:

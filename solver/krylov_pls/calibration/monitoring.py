@@ -8,10 +8,11 @@ from krylov_pls.calibration.calibration import Calibration
 from krylov_pls.data.arrays import Indices, Mask, Matrix, is_sparse, ratio, row_blocks
 from krylov_pls.data.errors import UnavailableError
 from krylov_pls.data.samples import Spectra
-from krylov_pls.trust.drift import Centre, centre_of
+from krylov_pls.trust.drift import Centre, centre_of, independent_count
 
 FLAGGED = ("suspect", "outlier", "invalid")
 _LEAST_USUAL_SHARE, _MOST_USUAL_SHARE = 0.08, 0.5
+_LEAST_ADDED = 10  # the centre of fewer is so vague that nothing would be far from it
 
 
 def usual_share_flagged(calibration: Calibration) -> float:
@@ -42,7 +43,10 @@ def known_centres(calibration: Calibration, n_added: int = 0) -> list[Centre]:
     if training is None or calibration.transfers:
         return []
     scores = _standard(training, training)
-    return [centre_of(scores), *([centre_of(scores[-n_added:])] if n_added else [])]
+    whole = centre_of(scores)
+    if (validation := calibration.cross_validation) is not None:
+        whole = Centre(whole.scores, independent_count(scores, validation.fold_of_sample))
+    return [whole, centre_of(scores[-n_added:])] if n_added >= _LEAST_ADDED else [whole]
 
 
 def most_instructive(

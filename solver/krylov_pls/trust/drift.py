@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln, chdtri, gammaln
 
-from krylov_pls.data.arrays import Mask, Matrix, Vector
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Vector
 
 WINDOWS = (20, 100)  # the latest samples
 _LEAST_SAMPLES = 5
@@ -26,11 +26,22 @@ class Centre:
     """Where sound spectra are known to lie: the mean of so many samples' standard scores."""
 
     scores: Vector
-    n_samples: int
+    n_samples: float  # that are independent
 
 
 def centre_of(scores: Matrix) -> Centre:
-    return Centre(np.clip(scores, -_FARTHEST_SCORE, _FARTHEST_SCORE).mean(axis=0), len(scores))
+    return Centre(_clipped(scores).mean(axis=0), len(scores))
+
+
+def independent_count(scores: Matrix, folds: Indices) -> float:
+    """How many independent samples these training rows are worth.
+
+    Replicates share a fold, so they make the folds' means scatter more than chance would.
+    """
+    sizes = np.bincount(folds)
+    sums = np.array([np.bincount(folds, column) for column in scores.T])
+    inflation = np.mean(np.sum(sums**2 / sizes, axis=1)) / (len(sizes) - 1)
+    return len(scores) / max(1.0, float(inflation))
 
 
 def too_many_flagged(flagged: Mask, usual_share: float, n_training: int) -> bool:
@@ -50,16 +61,25 @@ def have_moved(scores: Matrix, centres: Sequence[Centre]) -> bool:
     """
     if len(scores) < _LEAST_SAMPLES or not centres:
         return False
-    latest = (centre_of(scores[-size:]) for size in WINDOWS)
-    return any(all(_differ(window, centre) for centre in centres) for window in latest)
+    windows = (_clipped(scores[-size:]) for size in WINDOWS)
+    return any(all(_is_far(window, centre) for centre in centres) for window in windows)
 
 
-def _differ(one: Centre, other: Centre) -> bool:
-    """Hotelling's test of two means, for a known covariance."""
-    squared = float(np.sum((one.scores - other.scores) ** 2))
-    variance, count = 1 / one.n_samples + 1 / other.n_samples, len(one.scores)
-    is_large = squared - count * variance > _LEAST_MOVE**2  # less what chance adds on average
-    return is_large and bool(squared > variance * chdtri(count, _CHANCE_OF_MOVE))
+def _is_far(scores: Matrix, centre: Centre) -> bool:
+    """A χ² test of two means.
+
+    New samples scatter more than those that the components were fitted to, most of all along the
+    last components. So each score has the variance that it shows here, if that is above 1.
+    """
+    squares = (scores.mean(axis=0) - centre.scores) ** 2
+    spreads = np.maximum(scores.var(axis=0, ddof=1), 1)
+    by_chance = spreads * (1 / len(scores) + 1 / centre.n_samples)  # the squares' expected sizes
+    is_large = np.sum(squares - by_chance) > _LEAST_MOVE**2
+    return bool(is_large and np.sum(squares / by_chance) > chdtri(len(squares), _CHANCE_OF_MOVE))
+
+
+def _clipped(scores: Matrix) -> Matrix:
+    return np.clip(scores, -_FARTHEST_SCORE, _FARTHEST_SCORE)
 
 
 def _beta_binomial_tail(count: int, n: int, a: float, b: float) -> float:

@@ -44,23 +44,23 @@ def test_every_route_that_changes_something_says_who_and_why(keyed_server):
         new = entries(admin, since=before["time"], actor=key["name"])
         new = [entry for entry in new if entry["number"] > before["number"]]
         assert (new[-1]["action"], new[-1]["actor_id"]) == (action, key["id"]), route
-        assert (new[-1].get("reason") == "because") == ("because" in str(request)), route
+        assert new[-1]["reason"] == "because", route
         return new[-1]["object"]
 
     table, data = "id,1,2,3\na,1,2,4\nb,2,3,1\n", {"dataset_id": dataset}
-    spare = change("POST /v1/datasets", "dataset.create", json=SMALL)
-    change("POST /v1/datasets/upload", "dataset.create", files={"file": table})
+    spare = change("POST /v1/datasets", "dataset.create", json=SMALL, params=why)
+    change("POST /v1/datasets/upload", "dataset.create", files={"file": table}, params=why)
     change("POST /v1/datasets/combine", "dataset.create", json={"dataset_ids": [spare], **why})
-    change("POST /v1/datasets/{id}/split", "dataset.create", spare)
+    change("POST /v1/datasets/{id}/split", "dataset.create", spare, json=why)
     change("PATCH /v1/datasets/{id}", "dataset.annotate", spare, json={"name": "x", **why})
     change("DELETE /v1/datasets/{id}", "dataset.delete", spare, params=why)
     other = change("POST /v1/models", "model.create", json=data | why)
     exported = admin.get(f"/v1/models/{model}/export").content
-    change("POST /v1/models/import", "model.create", content=exported)
+    change("POST /v1/models/import", "model.create", content=exported, params=why)
     under = "POST /v1/models/{model}"
     change(f"{under}/transfers", "model.create", model, json=data | why | {"kind": "slope_bias"})
     change(f"{under}/updates", "model.create", model, json=data | why)
-    change(f"{under}/reconstructions", "reconstruction.create", model)
+    change(f"{under}/reconstructions", "reconstruction.create", model, json=why)
     change(f"{under}/evaluations", "evaluation.create", model, json=data | why)
     fitter = keyed_server.fit_process()
     fitter.suspend()
@@ -78,7 +78,7 @@ def test_every_route_that_changes_something_says_who_and_why(keyed_server):
     change(f"POST {under}/rollback", "alias.rollback", line.alias, params=why)
     change(f"DELETE {under}", "alias.delete", line.alias, params=why)
     change("DELETE /v1/models/{model}", "model.delete", other, params=why)
-    change("POST /v1/keys", "key.create", json={"name": "spare", "role": "train"})
+    change("POST /v1/keys", "key.create", json={"name": "spare", "role": "train", **why})
     change("DELETE /v1/keys/{id}", "key.revoke", key["id"], params=why)
     assert called == {route for route in RULES if not re.fullmatch(CHANGES_NOTHING, route)}
 

@@ -112,6 +112,31 @@ def test_rescans_of_one_odd_sample_are_no_drift_but_a_stream_under_one_id_is(lin
     assert line.chart()["spectra"]["drifting"]
 
 
+def test_a_samples_scans_count_once_by_their_mean(line):
+    """Each sample is scanned as it warms up, so its last scan is always to one side."""
+    x, fat = map(np.array, mixtures(500, 1))
+    warming = np.linspace(-2, 2, 12)[:, None] * (x[fat > 11].mean(0) - x[fat < 9].mean(0)) / 2
+    for row in range(30):
+        line.scan((x[row] + warming).tolist(), [f"sample {row}"] * 12)
+    spectra = line.chart()["spectra"]
+    assert (spectra["n"], "scores_moved" in spectra["reasons"]) == (30, False)
+
+
+def test_the_same_ids_on_a_changed_instrument_drift(line):
+    for shift in (0, 0.3):
+        line.scan(mixtures(10, 1, shift)[0], "abcdefghij")
+        assert line.chart()["spectra"]["drifting"] == bool(shift)
+
+
+def test_an_update_with_one_sample_leaves_moved_scores_in_sight(client, line):
+    x, fat = map(np.array, mixtures(500, 1))
+    line.scan([x[0].tolist()], "A")
+    line.report({"A": fat[0]})
+    line.point(ok(client.post(f"{line.model_path}/updates?wait=60"), 201)["id"])
+    line.scan(x[(fat > 12.4) & (fat < 13.6)].tolist())
+    assert "scores_moved" in line.chart()["spectra"]["reasons"]
+
+
 def test_scores_that_move_within_the_limits_drift_until_they_are_accepted(line):
     refused(acknowledge(line, accept_spectra=True), 409, "not_available")
     x, fat = map(np.array, mixtures(500, 1))

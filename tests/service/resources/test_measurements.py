@@ -155,3 +155,5 @@ def test_measurements_outlive_their_alias_and_their_model(client):
     ok(client.delete(f"/v1/models/{model['id']}"), 204)
     found = ok(client.get(f"/v1/measurements/{answer['measurement_id']}"))
     assert (found["values"], found["target_names"]) == (answer["values"], ["fat"])
+    assert [each["id"] for each in line.measurements()] == [answer["measurement_id"]]
+    refused(client.get("/v1/aliases/never-made/measurements"), 404)

@@ -93,6 +93,33 @@ def test_the_instrument_that_an_update_has_learnt_no_longer_drifts(client, line)
     assert not line.chart()["spectra"]["drifting"]
 
 
+def test_new_spectra_that_all_look_faulty_are_learnt_but_one_bad_scan_is_not(client):
+    parent = train_fat(client, data=fat_data(200, 0), n_components=3, outliers="exclude")
+    other = fat_data(8, 1, shift=3)
+    model = ok(update(client, parent["id"], dataset_id=store(client, other)), 201)
+    assert (model["update"]["n_new_samples"], codes(model)[0]) == (8, "new_samples_kept")
+    x, fat = mixtures(30, 2, shift=3)
+    assert predict(client, model["id"], x) == pytest.approx(fat, abs=0.5)  # the lab's noise is 0.1
+
+    usual = fat_data(8, 1)
+    usual["x"][0] = other["x"][0]
+    model = ok(update(client, parent["id"], dataset_id=store(client, usual)), 201)
+    assert model["summary"]["excluded_samples"] == ["s1-0"]
+
+
+def test_measurements_are_chosen_by_time_and_instrument(client, line):
+    x, fat = mixtures(3, 1)
+    for row, instrument in enumerate(["new", "new", "old"]):
+        line.scan([x[row]], "ABC"[row], instrument=instrument)
+    line.report(dict(zip("ABC", fat, strict=True)))
+    since = line.measurements(sample_id="B")[0]["time"]
+    model = ok(update(client, line.alias, since=since, instrument="new"), 201)
+    assert data_of(client, model)["sample_ids"][60:] == ["B"]
+    refused(update(client, line.alias, instrument="none"), 422, "nothing_new")
+    both = {"since": since, "dataset_id": model["dataset_id"]}
+    refused(update(client, line.alias, **both), 422, "unused_option")
+
+
 def test_a_transferred_model_is_updated_from_its_fit_and_says_so(client, fat_model):
     standards = store(client, fat_data(20, 1, shift=0.3))
     body = {"kind": "slope_bias", "dataset_id": standards}

@@ -61,6 +61,19 @@ def test_scores_move_only_together_and_away_from_every_known_centre():
     assert not drift.have_moved(scores, [training])
 
 
+def test_scores_that_only_scatter_more_than_in_training_have_not_moved():
+    runs = np.random.default_rng(0).normal(0, 1.6, (200, 20, 15))
+    assert not any(drift.have_moved(scores, [drift.Centre(np.zeros(15), 150)]) for scores in runs)
+
+
+@pytest.mark.parametrize("copies", [1, 10])
+def test_replicates_in_training_count_once(copies):
+    scores = np.random.default_rng(0).normal(size=(50, 40))
+    scores = (scores - scores.mean(axis=0)) / scores.std(axis=0, ddof=1)
+    rows = np.repeat(np.arange(50), copies)
+    assert drift.independent_count(scores[rows], rows % 10) == pytest.approx(50, rel=0.15)
+
+
 @pytest.mark.parametrize(("n", "slack"), [(10, 1e-12), (40, 0.01)])
 def test_the_paired_test_agrees_with_scipys(n, slack):
     differences = np.random.default_rng(n).normal(0.3, 1, n)

@@ -16,12 +16,14 @@ router = new_router("datasets", "/v1/datasets")
 
 @router.post("", status_code=201)
 def create_dataset(
-    data: Data, service: TheService, once: Idempotent, response: Response
+    data: Data, service: TheService, once: Idempotent, response: Response, reason: Why = None
 ) -> Dataset:
     """Store spectra and reference values that are sent as JSON."""
-    return _create(
-        lambda: Reading(data.to_samples(service.settings)), data.name, service, once, response
-    )
+
+    def read() -> Reading:
+        return Reading(data.to_samples(service.settings))
+
+    return _create(read, data.name, reason, service, once, response)
 
 
 @router.post(
@@ -35,6 +37,7 @@ def upload_dataset(
     once: Idempotent,
     response: Response,
     dry_run: Annotated[bool, Query(description="Show the reading, and store nothing.")] = False,
+    reason: Why = None,
 ) -> Dataset:
     """Store spectra and reference values from files, as instruments and spreadsheets save them."""
 
@@ -46,7 +49,7 @@ def upload_dataset(
     if dry_run:
         response.status_code = 200
         return work.preview(read(), form.name)
-    return _create(read, form.name, service, once, response)
+    return _create(read, form.name, reason, service, once, response)
 
 
 @router.get("")
@@ -84,10 +87,13 @@ def delete_dataset(id: str, service: TheService, reason: Why = None) -> None:
 def _create(
     read: Callable[[], Reading],
     name: str | None,
+    reason: str | None,
     service: TheService,
     once: Idempotent,
     response: Response,
 ) -> Dataset:
-    dataset_id = once.run(service.database, lambda: work.create(service, read(), name, once))
+    dataset_id = once.run(
+        service.database, lambda: work.create(service, read(), name, once, reason)
+    )
     response.headers["Location"] = f"{router.prefix}/{dataset_id}"
     return get_dataset(dataset_id, service)

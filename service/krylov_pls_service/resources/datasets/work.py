@@ -65,16 +65,19 @@ def _about(reading: Reading) -> dict[str, Any]:
     return {"warnings": reading.warnings, "columns": reading.columns or None}
 
 
-def create(service: Service, reading: Reading, name: str | None, once: Once) -> str:
+def create(
+    service: Service, reading: Reading, name: str | None, once: Once, reason: str | None
+) -> str:
     """Store the samples, and any test samples as a second data set: both or neither."""
     about, inserts = _about(reading), []
     with ExitStack() as stack:
         if test := reading.test_samples:
-            staging = staged(service, test, name and f"{name} (test)", about)
+            staging = staged(service, test, name and f"{name} (test)", about, reason=reason)
             test_id, _, insert_test = stack.enter_context(staging)
             inserts.append(insert_test)
             about = about | {"test_dataset_id": test_id, "n_test_samples": test.n_samples}
-        dataset_id, _, insert = stack.enter_context(staged(service, reading.samples, name, about))
+        staging = staged(service, reading.samples, name, about, reason=reason)
+        dataset_id, _, insert = stack.enter_context(staging)
         with service.database.write() as connection:
             once.claim(connection, dataset_id)
             for add_row in (*inserts, insert):

@@ -1,5 +1,7 @@
 """Combining and splitting stored data sets."""
 
+from functools import partial
+
 from krylov_pls.files import ReadLimits
 from krylov_pls.files.combining import combine
 from krylov_pls.validation import splits
@@ -46,10 +48,11 @@ def split(service: Service, dataset_id: str, request: SplitRequest, once: Once) 
         )
     training, test = splits.split(samples, request.method, request.test_fraction, request.seed)
     name = (row["description"].get("name") or row["id"])[:_LONGEST_NAME]
-    origin = {"split_of": row["id"], **request.given()}
+    origin = {"split_of": row["id"], **request.given("reason")}
+    staged = partial(datasets.staged, service, origin=origin, reason=request.reason)
     with (
-        datasets.staged(service, training, f"{name} (training)", origin=origin) as one,
-        datasets.staged(service, test, f"{name} (test)", origin=origin) as other,
+        staged(training, f"{name} (training)") as one,
+        staged(test, f"{name} (test)") as other,
         service.database.write() as connection,
     ):
         both = f"{one[0]} {other[0]}"

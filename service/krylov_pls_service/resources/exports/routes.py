@@ -4,7 +4,7 @@ from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from krylov_pls_service.http.bodies import load_json
-from krylov_pls_service.http.parameters import Idempotent, ReadyModel, TheService
+from krylov_pls_service.http.parameters import Idempotent, ReadyModel, TheService, Why
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.resources.exports import work
@@ -40,9 +40,10 @@ async def import_model(
     once: Idempotent,
     response: Response,
     name: Annotated[Text | None, Query(description="The exported name if left out.")] = None,
+    reason: Why = None,
 ) -> Model:
     """Take a `json` export back, as a ready model. The body is the file, under any type."""
     record = await run_in_threadpool(load_json, await request.body(), service.settings)
-    model = await run_in_threadpool(work.add, service, record, name, once)
+    model = await run_in_threadpool(work.add, service, record, name, once, reason)
     response.headers["Location"] = f"{router.prefix}/{model.id}"
     return model

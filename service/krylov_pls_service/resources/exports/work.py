@@ -32,11 +32,11 @@ def export(service: Service, model: Loaded, format_name: FormatName) -> bytes:
     return content
 
 
-def add(service: Service, record: Any, name: str | None, once: Once) -> Model:
+def add(service: Service, record: Any, name: str | None, once: Once, reason: str | None) -> Model:
     """Store an exported model, under `name` or else the name that it had."""
 
     def store() -> str:
         calibration, own_name = json_model.read(record, service.settings)
-        return creation.add_ready(service, calibration, name or own_name, once)
+        return creation.add_ready(service, calibration, name or own_name, once, reason)
 
     return models.get(service, once.run(service.database, store))

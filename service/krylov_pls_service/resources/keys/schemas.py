@@ -3,12 +3,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from krylov_pls_service.http.schemas import Notice, Page, Reply, RequestBody, Text
+from krylov_pls_service.http.schemas import Notice, Page, Reason, Reply, RequestBody, Text
 
 
 class KeyRequest(RequestBody):
     name: Text = Field(min_length=1, description="Who or what will hold it.")
     role: Literal["predict", "train", "admin"]
+    reason: Reason | None = None
 
 
 class Key(Reply):

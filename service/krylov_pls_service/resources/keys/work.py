@@ -32,8 +32,9 @@ def create(service: Service, request: KeyRequest, once: Once) -> Key:
         row = {"id": key_id, "sha256": hashlib.sha256(secret.encode()).hexdigest()}
         with service.catalog.changing() as connection:
             once.claim(connection, key_id)
-            connection.execute(keys.insert(), row | request.given())
-            audit.note(connection, "key.create", key_id, after=request.given())
+            named = request.given("reason")
+            connection.execute(keys.insert(), row | named)
+            audit.note(connection, "key.create", key_id, after=named, reason=request.reason)
         return key_id
 
     made = get(service, once.run(service.database, store))

@@ -20,6 +20,7 @@ from krylov_pls_service.resources.measurements.schemas import (
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup, spectra
 from krylov_pls_service.storage.database import Paging, Period, Query, Row, first
+from krylov_pls_service.storage.ids import searchable
 from krylov_pls_service.storage.measurements import (
     id_of,
     position_at,
@@ -184,5 +185,8 @@ def _as_sent(own: Spectra) -> dict[str, Any]:
 
 
 def _require_alias(service: Service, selection: Selection) -> None:
+    """What a deleted alias recorded is still listed under its name."""
+    has_recorded = sa.exists().where(measurements.c.alias == searchable(selection.alias))
     with service.database.read() as connection:
-        lookup.alias(connection, selection.alias)
+        if not connection.scalar(sa.select(has_recorded)):
+            lookup.alias(connection, selection.alias)

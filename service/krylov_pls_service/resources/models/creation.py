@@ -80,7 +80,9 @@ def start_transfer(service: Service, name: str, request: TransferRequest, once: 
     return model_id
 
 
-def add_ready(service: Service, calibration: Calibration, name: str | None, once: Once) -> str:
+def add_ready(
+    service: Service, calibration: Calibration, name: str | None, once: Once, reason: str | None
+) -> str:
     """Store a calibration as a model that is ready at once, and has no data set."""
     model_id, now = new_id("m"), time.time()
     record, result = tasks.model_of(calibration)
@@ -92,12 +94,14 @@ def add_ready(service: Service, calibration: Calibration, name: str | None, once
             .values(id=model_id, kind="import", status="ready", stage="ready", fraction=1.0)
             .values(result=result, started_at=now, finished_at=now, **artifact.columns)
         )
-        insert_model(connection, "import", {"id": model_id, "name": name, "created_at": now})
+        insert_model(
+            connection, "import", {"id": model_id, "name": name, "created_at": now}, reason
+        )
     return model_id
 
 
 def insert_model(
-    connection: sa.Connection, kind: str, row: Mapping[str, Any], reason: str | None = None
+    connection: sa.Connection, kind: str, row: Mapping[str, Any], reason: str | None
 ) -> None:
     """Add the row of a model whose job is there already."""
     connection.execute(models.insert(), dict(row))

@@ -2,7 +2,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from krylov_pls_service.http.schemas import Integer, Page, RequestBody, Work
+from krylov_pls_service.http.schemas import Integer, Page, Reason, RequestBody, Work
 from krylov_pls_service.resources.views.components import Component
 
 
@@ -22,6 +22,7 @@ class ReconstructionRequest(RequestBody):
     method: Literal["exact", "projected_gradient"] = "exact"
     n_components: Integer | None = None
     closeness: Closeness | None = None
+    reason: Reason | None = None
 
 
 class Reconstruction(Work):

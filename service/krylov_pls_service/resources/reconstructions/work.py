@@ -26,18 +26,19 @@ _ALL = lookup.with_job(reconstructions)
 def start(service: Service, name: str, request: ReconstructionRequest, once: Once) -> str:
     limits.check_components(service.settings, request.n_components, "n_components")
     model_id, calibration = service.catalog.load(name)
-    reconstructing.check_reconstruction(calibration, **reconstruction_arguments(request.given()))
+    arguments = request.given("reason")
+    reconstructing.check_reconstruction(calibration, **reconstruction_arguments(arguments))
     job_id = new_id("r")
     with service.database.write() as connection:
         once.claim(connection, job_id)
         artifact = Artifact.of(lookup.model(connection, model_id))
-        task = {"model": plain(artifact), "arguments": request.given()}
+        task = {"model": plain(artifact), "arguments": arguments}
         is_long = request.method != "exact"
         service.queue.submit(connection, job_id, "reconstruction", task, is_long=is_long)
         row = {"id": job_id, "model_id": model_id, "method": request.method}
         connection.execute(reconstructions.insert(), row)
-        after = {"model_id": model_id, **request.given()}
-        audit.note(connection, "reconstruction.create", job_id, after=after)
+        after = {"model_id": model_id, **arguments}
+        audit.note(connection, "reconstruction.create", job_id, after=after, reason=request.reason)
     return job_id
 
 

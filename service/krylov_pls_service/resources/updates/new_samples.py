@@ -27,17 +27,17 @@ def of_dataset(service: Service, dataset_id: str, excluded: Collection[str]) -> 
 
 
 def of_alias(
-    service: Service, alias: str, parent: Calibration, excluded: Collection[str]
+    service: Service, wanted: Selection, parent: Calibration, excluded: Collection[str]
 ) -> tuple[list[Samples], list[Notice]]:
     """A part for each grid. Those of earlier models count too, since a spectrum is a spectrum."""
-    query = Selection(alias, has_reference=True).query().order_by(measurements.c.position)
+    query = wanted.query().order_by(measurements.c.position)
     with service.database.read() as connection:
         rows = connection.execute(query).mappings().all()
         if not rows:
             raise InvalidError(
                 "nothing_new",
-                f"No measurement of the alias {alias} has a lab result. Send results to "
-                f"/v1/aliases/{alias}/references, or give a dataset_id.",
+                "None of the measurements that were asked for has a lab result. Send results to "
+                f"/v1/aliases/{wanted.alias}/references, or give a dataset_id.",
             )
         _require_known(excluded, (name for row in rows for name in _names(row)))
         row_at = {row["position"]: row for row in rows if not _names(row) & {*excluded}}

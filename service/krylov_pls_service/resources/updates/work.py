@@ -5,19 +5,20 @@ from typing import Any
 import sqlalchemy as sa
 
 from krylov_pls import InputError, Notice, check
-from krylov_pls.training.updating import Extension, extend
+from krylov_pls.training.extending import Extension, extend
 from krylov_pls_service import limits
 from krylov_pls_service.errors import ConflictError, InvalidError
 from krylov_pls_service.jobs import tasks
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
+from krylov_pls_service.resources.measurements.work import Selection
 from krylov_pls_service.resources.models import creation
 from krylov_pls_service.resources.updates import new_samples
 from krylov_pls_service.resources.updates.schemas import UpdateRequest
 from krylov_pls_service.state.catalog import Loaded
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import lookup
-from krylov_pls_service.storage.database import Row, first
+from krylov_pls_service.storage.database import Period, Row, first
 from krylov_pls_service.storage.idempotency import Once
 from krylov_pls_service.storage.ids import new_id
 from krylov_pls_service.storage.tables import jobs, models
@@ -80,9 +81,16 @@ def _extension(
 ) -> tuple[Extension, list[Notice]]:
     excluded, warnings = set(request.exclude_samples or ()), list[Notice]()
     if request.dataset_id is not None:
+        if request.since or request.instrument:
+            message = (
+                "since and instrument choose among measurements. Leave out them or dataset_id."
+            )
+            raise InvalidError("unused_option", message, "dataset_id")
         parts = new_samples.of_dataset(service, request.dataset_id, excluded)
     elif name != parent.id:
-        parts, warnings = new_samples.of_alias(service, name, parent.calibration, excluded)
+        period = Period.between(request.since, None)
+        wanted = Selection(name, period, instrument=request.instrument or None, has_reference=True)
+        parts, warnings = new_samples.of_alias(service, wanted, parent.calibration, excluded)
     else:
         message = "Give a dataset_id, or name the model by the alias whose measurements to add."
         raise InvalidError("invalid_request", message, "dataset_id")
