@@ -11,9 +11,11 @@ test: .venv/test.stamp ## Run the tests
 	$(BIN)/pytest -n 2 $(ARGS)
 
 test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install it, lint its image
-	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system $(ARGS)
+	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system \
+		tests/compatibility/test_models_in_use.py $(ARGS)
 	$(BIN)/pytest -n 2 --extended -m extended tests/clients \
-		tests/system/test_kills.py tests/service/jobs/test_workers.py
+		tests/system/test_kills.py tests/service/jobs/test_workers.py \
+		tests/compatibility/test_models_in_use.py
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 

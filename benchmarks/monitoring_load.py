@@ -1,7 +1,9 @@
 """The parts of monitoring.py that measure speed: the rate of recording, and a million rows."""
 
+import os
 import statistics
 import time
+from contextlib import ExitStack
 
 import numpy as np
 import psutil
@@ -14,37 +16,43 @@ from harness.timing import random_walks
 from krylov_pls_service.storage.tables import lab_results, measurements
 from serving import ORDER, TRAINING, VARIABLES, Route, as_rows, compact, singles, with_verdicts
 
-ROUNDS, SECONDS = 3, 3
+SECONDS = 3  # of each turn
 REAL = 1000  # measurements that are sent through the service, and then copied
 
 
-def rate(place, _):
-    """Single spectra over 16 connections, by wrk. The two aliases take turns."""
+def rate(place, options):
+    """Single spectra over 16 connections, by wrk. The contestants take turns."""
     x, y = random_walks(TRAINING + 1, VARIABLES)
-    x = x.round(6)
-    with Server(**place) as server:
-        data = {"x": x[:-1].tolist(), "y": y[:-1].tolist()}
+    x, folder = x.round(6), place["data_dir"].parent
+    data = {"x": x[:-1].tolist(), "y": y[:-1].tolist()}
+
+    def route(name, server, **fields):
         model_id = train(server.client, data=data, n_components=ORDER)["id"]
-        recording, plain = Line(server.client, model_id), Line(server.client, model_id)
-        plain.point(model_id, record=False)
+        ok(server.client.put(f"/v1/aliases/{name}", json={"model_id": model_id, **fields}))
         where = psutil.Process(server.process.pid), server.client.base_url.port
-        routes = [
-            Route(name, *where, f"{line.model_path}/predict", as_rows, with_verdicts)
-            for name, line in (("unrecorded", plain), ("recorded", recording))
-        ]
-        body = compact({"x": x[-1:].tolist(), "sample_ids": ["A7"], "instrument": "line 3"})
-        folder = server.data_dir.parent
+        return Route(name, *where, f"/v1/models/{name}/predict", as_rows, with_verdicts)
+
+    with ExitStack() as stack:
+        server = stack.enter_context(Server(**place))
+        routes = [route("unrecorded", server), route("recorded", server, record=True)]
+        if options.earlier:
+            code = os.pathsep.join(
+                str(options.earlier.resolve() / p) for p in ("service", "solver")
+            )
+            earlier = Server(folder / "earlier", variables={"PYTHONPATH": code})
+            routes.append(route("earlier", stack.enter_context(earlier)))
+        body = compact({"x": x[-1:].tolist(), "sample_ids": ["A7"]})
         rounds = [
-            [singles(route, body, SECONDS, folder) for route in routes] for _ in range(ROUNDS)
+            [singles(each, body, SECONDS, folder) for each in routes] for _ in range(options.rounds)
         ]
         assert "krylov_pls_not_recorded_total 0.0" in server.client.get("/metrics").text
-    times = np.median(rounds, axis=0)
-    for route, (clock, cpu) in zip(routes, times, strict=True):
-        yield route.name, f"{1 / clock:,.0f} a second, {1e3 * cpu:.3f} ms of the server's CPU each"
-    yield (
-        "recorded over unrecorded",
-        "{:.2f} by the clock, {:.2f} by CPU".format(*times[0] / times[1]),
-    )
+    times = dict(zip((each.name for each in routes), np.median(rounds, axis=0), strict=True))
+    for name, (clock, cpu) in times.items():
+        yield name, f"{1 / clock:,.0f} a second, {1e3 * cpu:.3f} ms of the server's CPU each"
+    for one, other in (("recorded", "unrecorded"), ("unrecorded", "earlier")):
+        if other in times:
+            clock, cpu = times[other] / times[one]
+            yield f"{one} over {other}", f"{clock:.2f} by the clock, {cpu:.2f} by CPU"
 
 
 def million(place, options):

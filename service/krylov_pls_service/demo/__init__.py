@@ -72,7 +72,7 @@ def _replay(service: Service, test: Samples) -> None:
 
 
 def _tecator() -> tuple[Samples, Samples]:
-    """Its training rows and its test rows."""
+    """Its training rows, and those of its test rows that repeat no other spectrum."""
     with files(__name__).joinpath("tecator.csv").open("rb") as file:
         hints = Hints(axis_unit="nm", signal_unit="absorbance")
         reading = read_samples([Upload("tecator.csv", cast(Any, file))], None, hints, ReadLimits())
@@ -83,4 +83,7 @@ def _tecator() -> tuple[Samples, Samples]:
     groups = [first_id.setdefault(row.tobytes(), sample_id) for row, sample_id in rows]
     samples = replace(samples, groups=groups, target_units=["%"] * len(samples.target_names))
     is_test = np.array([name.startswith("test") for name in samples.ids])
-    return samples.take(np.flatnonzero(~is_test)), samples.take(np.flatnonzero(is_test))
+    # The file has the test rows by rising fat, which a chart would take for a trend in time.
+    unseen = np.flatnonzero(is_test & np.equal(groups, samples.ids))
+    in_turn = np.random.RandomState(0).permutation(unseen)
+    return samples.take(np.flatnonzero(~is_test)), samples.take(in_turn)

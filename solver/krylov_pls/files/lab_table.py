@@ -14,6 +14,7 @@ from krylov_pls.files.references import opened_table, reconcile
 from krylov_pls.files.source import Context, Source
 from krylov_pls.files.tables.fields import Field
 from krylov_pls.files.tables.findings import find_findings
+from krylov_pls.files.tables.headings import fold
 from krylov_pls.files.tables.records import read_records
 from krylov_pls.files.tables.roles import id_candidates
 
@@ -52,6 +53,12 @@ def read_lab_table(
             f"{listing(targets) or 'classes'}. Name one column for each target, in that order.",
         )
     key, findings = _read(source, is_sample)
+    in_percent = {} if hints.target_names else _percent_headings(source, targets, findings)
+    if in_percent:
+        columns = tuple(in_percent.get(name, name) for name in targets)
+        source = _source(upload, replace(hints, target_names=columns), limits)
+        key, findings = _read(source, is_sample)
+        findings.units.update(dict.fromkeys(in_percent.values(), "%"))
     if len(targets) == 1 and not findings.targets and not hints.target_names:
         unhinted = _source(upload, hints, limits)
         own_key, own = _read(unhinted, is_sample)
@@ -95,6 +102,13 @@ def _read(source: Source, is_sample: Callable[[str], bool]) -> tuple[Field, Find
         raise source.error("unknown_column", "no column holds sample ids. Set id_column.")
     key = max(keys, key=lambda field: sum(map(is_sample, set(field.cells[-_CELLS_TRIED:]))))
     return key, find_findings(source, fields, key, notation)
+
+
+def _percent_headings(source: Source, targets: Sequence[str], findings: Findings) -> dict[str, str]:
+    """A heading such as "Fat %" or "% fat", for each target that has no column of its very name."""
+    headings = {fold(h).strip("% ,_"): h for h in source.context.columns if "%" in h}
+    lacking = (name for name in targets if name not in findings.targets)
+    return {name: headings[fold(name)] for name in lacking if fold(name) in headings}
 
 
 def _require_columns(

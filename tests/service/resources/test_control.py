@@ -7,6 +7,7 @@ import pytest
 
 from harness.api import metric, ok, refused, store, train
 from harness.lab import Line, codes, fat_data, mixtures, train_fat
+from harness.shared import split
 
 NAMES = map(str, count(1))
 
@@ -188,7 +189,9 @@ def test_a_classifiers_spectra_are_watched_and_its_labels_can_update_it(client):
 
 def test_the_demo_has_a_chart_of_samples_that_it_was_not_trained_on(client):
     points = ok(client.get("/v1/aliases/demo/control"))["targets"][0]["points"]
-    assert len(points) == 33
+    training, test = split("tecator")
+    unseen = {row.tobytes() for row in test.x} - {row.tobytes() for row in training.x}
+    assert len(points) == len(unseen) - 10  # which await the lab
     assert all(point["sample_id"].startswith("replay-test") for point in points)
     trained_on = [item["sample_id"] for item in ok(client.get("/v1/models/demo/samples"))["items"]]
     assert not any(name.startswith("test") for name in trained_on)

@@ -127,8 +127,10 @@ def workbook():
         ("Probe\tFett\n7\t9.5\nB\t11.25\n", {"target_names": "Fett"}),
         ("007,9.5\nB,11.25\n", {}),
         (workbook(), {}),
+        ("Sample,Water %,Fat %\n7,60,9.5\nB,58,11.25\n", {}),
+        ("Sample,% fat\n7,9.5\nB,11.25\n", {}),
     ],
-    ids=["German", "two kinds of id", "another name", "no header", "workbook"],
+    ids=["German", "two kinds of id", "another name", "no header", "workbook", "% last", "% first"],
 )
 def test_the_labs_own_table_is_read(line, content, hints):
     line.scan(X[:3], ["007", "B", "C"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from krylov_pls import Notice
+from krylov_pls import InputError, Notice
 from krylov_pls.data.errors import listing
 from krylov_pls.data.names import tidy
 from krylov_pls.files import Hints, ReadLimits, Upload
@@ -52,7 +52,12 @@ def from_table(
         with service.database.read() as connection:
             return matching.is_known(connection, alias, cell)
 
-    table = read_lab_table(upload, targets, is_sample, hints, limits)
+    try:
+        table = read_lab_table(upload, targets, is_sample, hints, limits)
+    except InputError as error:
+        if error.location == "references":  # the field that holds such a table in an upload
+            error.location = "file"
+        raise
     _check_count(len(table.sample_ids), "file")
     units, warnings = _units(model, table.units, "file")
     labels = table.labels or [""] * len(table.sample_ids)
