@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: run test bench-serving bench test-extended lint lock openapi image image-test
+.PHONY: run test bench-accuracy bench-serving bench test-extended lint lock openapi image image-test
 
 run: .venv/run.stamp ## Serve on port 8000 with the Tecator demo model
 	$(BIN)/krylov-pls serve --demo $(ARGS)
@@ -62,6 +62,15 @@ bench: .venv/bench/stamp ## Time the solver beside its peers
 	$(PYTHON) -m venv .venv/bench
 	.venv/bench/bin/pip install --quiet --disable-pip-version-check -c requirements.lock \
 		-e '.[fast,sklearn]' clarabel pytest ikpls==6.1.2
+	touch $@
+
+bench-accuracy: .venv/test.stamp .venv/aom/stamp ## Measure accuracy on real tasks, beside AOM-Ridge
+	$(BIN)/python benchmarks/accuracy.py --peer .venv/aom/bin/python $(ARGS)
+
+# AOM-Ridge is under the AGPL, so it has an environment of its own.
+.venv/aom/stamp: | $(BIN)/python
+	$(PYTHON) -m venv .venv/aom
+	.venv/aom/bin/pip install --quiet --disable-pip-version-check nirs4all-aom==0.10.4
 	touch $@
 
 bench-serving: .venv/test.stamp .venv/peers/stamp ## Time predictions beside other servers; needs wrk

@@ -116,8 +116,18 @@ def _fingerprint(content: Any) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 
+def _viewed_model(
+    model: Annotated[Loaded, Depends(ready_model)],
+    target: Annotated[
+        Text | None, Query(description="Where each target has a model of its own: whose to take.")
+    ] = None,
+) -> Loaded:
+    return model if target is None else Loaded(model.id, model.calibration.for_target(target))
+
+
 TheService = Annotated[Service, Depends(_service)]
 ReadyModel = Annotated[Loaded, Depends(ready_model)]
+ViewedModel = Annotated[Loaded, Depends(_viewed_model)]
 PageWanted = Annotated[Paging, Depends(_paging)]
 Sought = Annotated[Search, Depends(_search)]
 MayTrain = Annotated[bool, Depends(_may_train)]

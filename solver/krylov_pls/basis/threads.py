@@ -1,10 +1,10 @@
-"""Passes over X that are split by rows, over as many threads as BLAS may use."""
+"""Work that is split over as many threads as BLAS may use: passes over X, and whole fits."""
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 _borrowed: ContextVar[int] = ContextVar("borrowed", default=0)
@@ -60,3 +61,22 @@ def in_parts(work: Callable[[slice], T], n_rows: int) -> list[T]:
     first, *rest = (slice(a, b) for a, b in pairwise(n_rows * i // count for i in range(count + 1)))
     others = [_pool(os.getpid()).submit(work, rows) for rows in rest]
     return [work(first), *(other.result() for other in others)]
+
+
+def spread(work: Callable[[S], T], items: Sequence[S], tell: Callable[[float], None]) -> list[T]:
+    """`work` on each item, on all the cores with BLAS on one thread each.
+
+    Threaded BLAS gains little on small matrices, and collapses when another program takes a core.
+    `tell` is given the share that is done, on the caller's thread, and may raise to stop the rest.
+    """
+    found = []
+    with borrowing() if len(items) > 1 else nullcontext():
+        count = min(_count(), len(items))
+        pool = ThreadPoolExecutor(max(count, 1), thread_name_prefix="krylov-pls")
+        try:
+            for result in (pool.map if count > 1 else map)(work, items):
+                found.append(result)
+                tell(len(found) / len(items))
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return found

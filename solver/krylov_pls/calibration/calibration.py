@@ -1,23 +1,25 @@
 """A fitted and validated model: all that predicting, inspecting and storing it needs."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.problem import standardize
-from krylov_pls.calibration import evaluation, views
+from krylov_pls.calibration import evaluation, targets, views
 from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
 from krylov_pls.calibration.predictor import Prediction
-from krylov_pls.calibration.results import CalibrationParts, CrossValidation
+from krylov_pls.calibration.results import CalibrationParts, CrossValidation, MemberSummary
 from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
 from krylov_pls.calibration.stored import codec
-from krylov_pls.calibration.stored.integrity import require_whole
+from krylov_pls.calibration.stored.integrity import require_alike, require_whole
 from krylov_pls.calibration.transform import Transformed, transform
-from krylov_pls.data.arrays import Rows, array_bytes, is_sparse
+from krylov_pls.data.arrays import Mask, Rows, array_bytes, is_sparse
 from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.data.grid import Grid
+from krylov_pls.data.ranges import require_word
 from krylov_pls.data.samples import Samples, Spectra
 from krylov_pls.methods.importance import Importance
 from krylov_pls.methods.pls_da import Softmax
@@ -31,6 +33,28 @@ _SVD_UP_TO = 1e11  # operations: some ten seconds
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calibration(CalibrationParts):
     """Made by `calibrate`, `transfer` or `from_record`. A view it lacks raises UnavailableError."""
+
+    per_target: tuple["Calibration", ...] = ()  # where each target has a model of its own
+
+    @staticmethod
+    def of_targets(models: Sequence["Calibration"], sample_ids: Sequence[str]) -> "Calibration":
+        """One for the targets of all these. Its `predictor` is only that of the first."""
+        return Calibration(per_target=tuple(models), **targets.joined_fields(models, sample_ids))
+
+    @property
+    def models(self) -> tuple["Calibration", ...]:
+        """The calibrations whose answers make up this one's: each target's, or else itself."""
+        return self.per_target or (self,)
+
+    def for_target(self, name: str) -> "Calibration":
+        """The model that predicts this target: its own, where each has one."""
+        require_word(name, self.summary.target_names, "target")
+        return next(model for model in self.models if name in model.summary.target_names)
+
+    @cached_property
+    def used(self) -> Mask:
+        """The variables that a spectrum must have."""
+        return np.asarray(np.any([model.predictor.used for model in self.models], axis=0))
 
     @property
     def variables(self) -> Grid:
@@ -57,8 +81,10 @@ class Calibration(CalibrationParts):
         if not 0 < confidence < 1:
             message = "confidence must lie between 0 and 1, such as 0.95."
             raise InputError("out_of_range", message, "confidence")
-        raw, warnings = self._aligned(spectra, self.predictor.takes_sparse)
-        return self.predictor.predict(raw, confidence, self.classes, warnings)
+        predictors = [model.predictor for model in self.models]
+        raw, warnings = self._aligned(spectra, all(each.takes_sparse for each in predictors))
+        answers = [each.predict(raw, confidence, self.classes, warnings) for each in predictors]
+        return targets.joined_prediction(answers)
 
     def transform(self, spectra: Spectra, n_components: int | None = None) -> Transformed:
         latent = views.latent_of(self, "scores")
@@ -68,16 +94,11 @@ class Calibration(CalibrationParts):
 
     def evaluate(self, samples: Samples, confidence: float = 0.95) -> evaluation.Evaluation:
         prediction = self.predict(samples, confidence)
-        if (
-            self.fingerprints is None
-        ):  # a model of format 1 knows its samples by their fitted values
-            seen = evaluation.fitted_before(prediction.values, self.training.fitted)
-        else:
-            aligned = self.layout.align(samples, self.predictor.used)[0]
-            seen = are_known(fingerprints_of(aligned, self.predictor.used), self.fingerprints)
+        seen = np.any([model._has_seen(samples, prediction) for model in self.models], axis=0)
         return evaluation.evaluate(self.summary, prediction, samples, seen, confidence)
 
     def coefficients(self, n_components: int | None = None) -> views.Coefficients:
+        self._require_one_model("coefficients")
         model = self.predictor.lead.model
         if not model.has_coefficients:
             raise views.lacks(self, "coefficients", "it is not linear in the variables")
@@ -92,7 +113,15 @@ class Calibration(CalibrationParts):
         return views.basis_of(views.krylov_fit(self, "Krylov basis"))
 
     def components(self) -> Components:
-        return views.unweighted(views.latent_of(self, "components").components, self.training)
+        found = views.latent_of(self, "components").components
+        return views.unweighted(found, self.models[0].training)
+
+    def members(self) -> dict[str, tuple[MemberSummary, ...]]:
+        """For each target, the models whose weighted sum is its value."""
+        return {
+            name: views.members_of(self.for_target(name), name)
+            for name in self.summary.target_names
+        }
 
     def validation(self) -> CrossValidation:
         if self.cross_validation is None:
@@ -100,9 +129,12 @@ class Calibration(CalibrationParts):
         return self.cross_validation
 
     def samples(self) -> views.SampleDiagnostics:
+        if self.per_target:
+            return targets.joined_diagnostics(self, [model.samples() for model in self.models])
         return views.sample_diagnostics(self.training, self.validation(), self.predictor.trust)
 
     def importance(self) -> Importance:
+        self._require_one_model("variable importance")
         if self.variable_importance is None:
             raise views.lacks(self, "variable importance", "it is not linear in the variables")
         return self.variable_importance
@@ -114,6 +146,7 @@ class Calibration(CalibrationParts):
 
     def shrinkage(self, samples: Samples) -> Shrinkage:
         """`samples` is the data set that this was trained on, whose spectra it does not keep."""
+        self._require_one_model("shrinkage factors")
         model, summary, what = self.predictor.lead.model, self.summary, "shrinkage factors"
         if model.features or model.link or model.restoration or len(summary.target_names) > 1:
             raise views.lacks(self, what, "they belong to linear models of one target")
@@ -140,17 +173,37 @@ class Calibration(CalibrationParts):
 
     def to_record(self) -> codec.Record:
         """Only dicts, lists, strings, numbers, None and arrays, with a `format_version`."""
+        if self.per_target:
+            return codec.record_of_targets(self, [model.to_record() for model in self.models])
         return codec.to_record(self)
 
     @staticmethod
     def from_record(record: object) -> "Calibration":
         """The reverse of `to_record`. Arrays may have become lists, as they do in JSON."""
+        stored = codec.targets_of(record)
+        if stored is not None:
+            models = [Calibration.from_record(each) for each in stored.records]
+            require_alike(models, stored.sample_ids)
+            whole = Calibration.of_targets(models, stored.sample_ids)
+            return replace(whole, warnings=stored.warnings)
         calibration = codec.from_record(Calibration, record)
         require_whole(calibration, calibration.predict)
         return calibration
 
+    def _has_seen(self, samples: Samples, prediction: Prediction) -> Mask:
+        if self.fingerprints is None:  # a model of format 1 knows its samples by their values
+            return evaluation.fitted_before(prediction.values, self.training.fitted)
+        aligned = self.layout.align(samples, self.used)[0]
+        return are_known(fingerprints_of(aligned, self.used), self.fingerprints)
+
+    def _require_one_model(self, what: str) -> None:
+        if self.per_target:
+            raise views.lacks(self, what, "each target has its own. Name the target")
+        if len(self.predictor.members) > 1:
+            raise views.lacks(self, what, "it is a weighted sum of several. See its members")
+
     def _aligned(self, spectra: Spectra, sparse: bool) -> tuple[Rows, list[Notice]]:
-        x, warnings = self.layout.align(spectra, self.predictor.used)
+        x, warnings = self.layout.align(spectra, self.used)
         if not sparse and is_sparse(x):
             if x.shape[0] * x.shape[1] > _DENSE_UP_TO:
                 message = "This answer would make the sparse spectra dense. Send fewer at a time."

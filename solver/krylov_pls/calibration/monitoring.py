@@ -44,7 +44,7 @@ def known_centres(calibration: Calibration, n_added: int = 0) -> list[Centre]:
         return []
     scores = _standard(training, training)
     whole = centre_of(scores)
-    if (validation := calibration.cross_validation) is not None:
+    if (validation := calibration.models[0].cross_validation) is not None:
         whole = Centre(whole.scores, independent_count(scores, validation.fold_of_sample))
     return [whole, centre_of(scores[-n_added:])] if n_added >= _LEAST_ADDED else [whole]
 
@@ -78,7 +78,7 @@ def _novelty(calibration: Calibration, parts: Sequence[Spectra]) -> Matrix:
     scores, limits = standard_scores(calibration, parts), calibration.limits
     if scores is None or limits is None:  # without components, all of a spectrum is residual
         layout = calibration.layout
-        aligned = [layout.align(block, calibration.predictor.used)[0] for block in blocks]
+        aligned = [layout.align(block, calibration.used)[0] for block in blocks]
         rows = [x.toarray() if is_sparse(x) else x for x in aligned]
         features = np.concatenate(rows) - layout.mean_spectrum
         features = ratio(features, np.median(np.linalg.norm(features, axis=1)))

@@ -6,12 +6,14 @@ from math import isfinite
 
 import numpy as np
 
-from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector
+from krylov_pls.calibration.committee import Committee, Member
+from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.data.errors import Notice
-from krylov_pls.methods.model import Model
 from krylov_pls.preprocessing.pipeline import Pipeline
 from krylov_pls.trust.limits import Limits
 from krylov_pls.trust.verdict import Trust
+
+_AT_ONCE = 1 << 18  # values; several members hold a copy of them for each of their treatments
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +33,6 @@ class Prediction:
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """A fitted model with its preprocessing, and its share of the answer."""
-
-    pipeline: Pipeline
-    model: Model
-    weight: float = 1.0
-
-    def corrected(self, slopes: Vector, biases: Vector) -> "Member":
-        """The weights add up to 1, so correcting each member corrects their sum."""
-        return replace(self, model=self.model.corrected(slopes, biases))
-
-
-@dataclass(frozen=True, eq=False)
 class Predictor:
     """The value is the weighted sum of the members' values. There is one verdict for them all."""
 
@@ -57,8 +46,12 @@ class Predictor:
 
     @cached_property
     def used(self) -> Mask:
-        """The variables of a spectrum that reach any member."""
-        return np.asarray(np.any([member.pipeline.used() for member in self.members], axis=0))
+        """The variables of a spectrum that reach any member, or the screen."""
+        pipelines = [member.pipeline for member in self.members]
+        if self.trust.screen is not None:
+            grid = replace(self.lead.pipeline.grid, n_variables=len(self.trust.screen.mean))
+            pipelines.append(replace(self._before_screen, grid=grid))
+        return np.asarray(np.any([pipeline.used() for pipeline in pipelines], axis=0))
 
     @cached_property
     def takes_sparse(self) -> bool:
@@ -72,15 +65,24 @@ class Predictor:
 
     def measure(self, raw: Rows) -> tuple[Matrix, dict[str, Vector], dict[int, str]]:
         """The values, the distances, and the cause for each row that a step could not handle."""
+        if len(self.members) == 1 or is_sparse(raw) or raw.size <= _AT_ONCE:
+            return self._measure(raw)
+        blocks = list(row_blocks(len(raw), raw.shape[1], _AT_ONCE))
+        values, distances, causes = zip(*(self._measure(raw[rows]) for rows in blocks), strict=True)
+        return (
+            np.concatenate(values),
+            {name: np.concatenate([each[name] for each in distances]) for name in distances[0]},
+            {
+                at.start + row: c
+                for at, own in zip(blocks, causes, strict=True)
+                for row, c in own.items()
+            },
+        )
+
+    def _measure(self, raw: Rows) -> tuple[Matrix, dict[str, Vector], dict[int, str]]:
         lead, screen = self.lead, self.trust.screen or self.trust.peak_screen
-        before, rest = self._around_screen
-        screened, causes = before.apply(raw)
-        x, failed = rest.apply(screened)
-        values, causes = lead.weight * lead.model.predict(x), failed | causes
-        for member in self.members[1:]:
-            own, failed = member.pipeline.apply(raw)
-            values += member.weight * member.model.predict(own)
-            causes = failed | causes
+        found = self._committee.opinions(raw)
+        screened, x = found.watched
         distances = {}
         if lead.model.latent is not None:
             distances["t2"], distances["q"] = lead.model.latent.projection.distances(x)
@@ -89,15 +91,20 @@ class Predictor:
         nearest = lead.model.class_distances(x)
         if nearest is not None:
             distances["no_class"] = nearest
-        return values, distances, causes
+        if found.disagreements is not None and self.trust.usual_disagreement is not None:
+            distances["disagreement"] = found.disagreements / self.trust.usual_disagreement
+        return found.values, distances, found.causes
 
     @cached_property
-    def _around_screen(self) -> tuple[Pipeline, Pipeline]:
-        """The lead's steps before the screen, and those after it."""
+    def _committee(self) -> Committee:
+        return Committee(self.members, (self._before_screen, self.lead.pipeline))
+
+    @property
+    def _before_screen(self) -> Pipeline:
+        """The lead's first steps, which leave the spectra as the screen sees them."""
         pipeline, screen = self.lead.pipeline, self.trust.screen or self.trust.peak_screen
         count = len(pipeline.steps) - (0 if screen is None else screen.steps_ahead)
-        before, after = pipeline.steps[:count], pipeline.steps[count:]
-        return replace(pipeline, steps=before), replace(pipeline, steps=after)
+        return replace(pipeline, steps=pipeline.steps[:count])
 
     def predict(
         self, raw: Rows, confidence: float, classes: tuple[str, ...] | None, warnings: list[Notice]

@@ -59,4 +59,6 @@ def reconstruct(
         components, converged = exact(fit, count), True
     else:
         components, converged = projected_gradient(fit, count, closeness or Closeness())
-    return Reconstruction(method, converged, views.unweighted(components, calibration.training))
+    return Reconstruction(
+        method, converged, views.unweighted(components, calibration.models[0].training)
+    )

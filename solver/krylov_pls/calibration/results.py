@@ -7,6 +7,7 @@ from krylov_pls.basis.components import Components
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.data.arrays import Indices, Matrix, Vector
 from krylov_pls.data.errors import Notice
+from krylov_pls.data.grid import Grid
 from krylov_pls.data.layout import Layout
 from krylov_pls.data.recipe import OptionValue, Penalty, Step
 from krylov_pls.methods.importance import Importance
@@ -42,6 +43,30 @@ class Summary:
     excluded_samples: tuple[str, ...] = ()  # by the recipe, or as gross faults
     target_transform: str | None = None
     transfer: TransferSummary | None = None  # `metrics` stay those of the first instrument
+    # Where there are several members or models: whose T², Q, components and settings these are.
+    components_from: str | None = None
+
+
+@dataclass(frozen=True)
+class MemberSummary:
+    """One of the models whose weighted sum is the value. Its recipe can be trained by itself."""
+
+    method: str
+    preprocessing: tuple[Step, ...]
+    n_components: int | None
+    options: Mapping[str, OptionValue]
+    weight: float
+    rmsecv: float | None  # its own; for a classifier, of the probabilities
+    scale: bool
+    target_transform: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reliance:
+    """How much the value depends on each part of the spectrum as it was measured."""
+
+    variables: Grid
+    shares: Vector  # one for each variable; they add up to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +131,8 @@ class CalibrationParts:
     variable_importance: Importance | None
     standards: TransferredStandards | None = None
     fingerprints: Matrix | None = None  # of the spectra that it was trained or transferred on
+    member_summaries: tuple[MemberSummary, ...] = ()  # none in format 1
+    reliance: Reliance | None = None  # only where there are several members
 
 
 @dataclass(frozen=True, eq=False)

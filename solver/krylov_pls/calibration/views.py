@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from krylov_pls.basis.components import Components
-from krylov_pls.calibration.results import CalibrationParts, CrossValidation, TrainingSet
+from krylov_pls.calibration.results import (
+    CalibrationParts,
+    CrossValidation,
+    MemberSummary,
+    TrainingSet,
+)
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import UnavailableError
 from krylov_pls.data.ranges import Range
@@ -95,6 +100,20 @@ def unweighted(components: Components, training: TrainingSet) -> Components:
     roots = np.sqrt(training.weights)[:, None]
     y_scores = None if components.y_scores is None else components.y_scores / roots
     return replace(components, scores=components.scores / roots, y_scores=y_scores)
+
+
+def members_of(parts: CalibrationParts, target: str) -> tuple[MemberSummary, ...]:
+    summary = parts.summary
+    if len(parts.member_summaries) > 1:
+        return parts.member_summaries
+    error = summary.metrics[summary.target_names.index(target)].rmsecv
+    if parts.member_summaries:
+        return (replace(parts.member_summaries[0], rmsecv=error),)
+    method = summary.method
+    if method == "auto":  # format 1 does not say which of its two methods was chosen
+        method = "reweighted_pls" if summary.options else "pls"
+    settings = summary.preprocessing, summary.n_components, summary.options
+    return (MemberSummary(method, *settings, 1.0, error, summary.scale, None),)
 
 
 def lower_order(model: Model, latent: Latent, increments: Matrix) -> Coefficients:

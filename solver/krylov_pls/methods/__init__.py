@@ -3,6 +3,7 @@
 from krylov_pls.methods.contract import Method
 from krylov_pls.methods.inner_polynomial import InnerPolynomialPLS
 from krylov_pls.methods.kernel_pls import KernelPLS
+from krylov_pls.methods.kernel_ridge import KernelRidge
 from krylov_pls.methods.pcr import PCR
 from krylov_pls.methods.penalized import PenalizedPLS
 from krylov_pls.methods.pls import PLS
@@ -19,6 +20,7 @@ METHODS: dict[str, type[Method]] = {
     "penalized_pls": PenalizedPLS,
     "spline_pls": SplinePLS,
     "kernel_pls": KernelPLS,
+    "kernel_ridge": KernelRidge,
     "inner_polynomial_pls": InnerPolynomialPLS,
     "pls_da": PLSDA,
     "simpls": SIMPLS,

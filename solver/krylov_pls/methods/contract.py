@@ -29,6 +29,10 @@ class Block:
     def roots(self) -> Vector:
         return np.ones(len(self.y)) if self.weights is None else np.sqrt(self.weights)
 
+    def take(self, rows: Indices) -> "Block":
+        weights = None if self.weights is None else self.weights[rows]
+        return Block(self.x[rows], self.y[rows], self.breaks, weights)
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -50,7 +54,8 @@ class Traits:
     """What a method takes."""
 
     options: Mapping[str, Range] = field(default_factory=dict)  # no default: chosen by validation
-    targets: Literal["one", "several", "labels"] = "several"
+    # "several" are fitted jointly. With "each", every target gets its own model, or labels do.
+    targets: Literal["one", "several", "each", "labels"] = "several"
     has_order: bool = True
     default_order: int | None = None  # None: chosen by validation
     takes_algorithm: bool = False

@@ -26,6 +26,11 @@ class Softmax(Link):
         return probabilities
 
 
+def log_priors_of(counts: Vector, options: Options) -> Vector:
+    shares = (counts > 0) * 1.0 if options.get("priors") == "equal" else counts
+    return np.asarray(np.log(np.maximum(shares / shares.sum(), 1e-300)))
+
+
 class PLSDA(Method):
     title = "PLS discriminant analysis"
     traits = Traits(
@@ -48,7 +53,7 @@ class PLSDA(Method):
     def values(self, option: str) -> Sequence[OptionValue]:
         return KernelPLS(self.recipe, self.block, self.order).values(option)
 
-    def fit(self, candidate: Recipe) -> Path:
+    def fit(self, candidate: Recipe) -> "DiscriminantPath":
         indicators = self.block.y
         weighted = indicators * self.block.roots[:, None]
         # Indicators are orthogonal already, so Y(Y'Y)^−½ only divides each by its length.
@@ -56,7 +61,7 @@ class PLSDA(Method):
         block = replace(self.block, y=ratio(indicators, lengths))
         path = KernelPLS(candidate, block, self.order).fit(candidate)
         path = replace(path, increments=path.increments * lengths, y_mean=path.y_mean * lengths)
-        return _DiscriminantPath(path, weighted, candidate.options.get("priors") == "equal")
+        return DiscriminantPath(path, weighted, candidate.options)
 
     @classmethod
     def check(cls, recipe: Recipe, shape: Shape) -> None:
@@ -67,8 +72,8 @@ class PLSDA(Method):
         return KernelPLS.workspace(recipe, shape)
 
 
-class _DiscriminantPath(Path):
-    def __init__(self, path: ScorePath, indicators: Matrix, equal_priors: bool) -> None:
+class DiscriminantPath(Path):
+    def __init__(self, path: ScorePath, indicators: Matrix, options: Options) -> None:
         """Like the training scores, the indicators are multiplied by the roots of any weights."""
         self.order = path.order
         self._path = path
@@ -78,16 +83,19 @@ class _DiscriminantPath(Path):
         scatter = within.T @ within + _LEAST_SCATTER * np.eye(path.order)
         self._covariance = scatter / max(counts.sum() - len(counts), counts.sum() / len(indicators))
         self._present = counts > 0
-        shares = self._present * 1.0 if equal_priors else counts
-        self._priors = np.log(np.maximum(shares / shares.sum(), 1e-300))
+        self._priors = log_priors_of(counts, options)
 
     def predict(self, x: Rows, orders: Sequence[int]) -> Matrix:
         return self._path.predict(x, orders)
 
     def classify(self, x: Rows, orders: Sequence[int]) -> Indices:
+        return np.asarray((self.discriminants(x, orders) + self._priors).argmax(axis=2))
+
+    def discriminants(self, x: Rows, orders: Sequence[int]) -> Matrix:
+        """Samples x orders x classes, without the priors."""
         scores = self._path.scores(x)
         rules = map(self._discriminants, orders)
-        return np.column_stack([(scores[:, : len(a)] @ a + b).argmax(axis=1) for a, b in rules])
+        return np.stack([scores[:, : len(a)] @ a + b for a, b in rules], axis=1) - self._priors
 
     def model(self, order: int) -> Model:
         model = self._path.regression(*self._discriminants(order))

@@ -30,7 +30,7 @@ class Ridge(Method):
         of_x, of_y = problem.x_scaling, problem.y_scaling
         coefficients = (right * gains) @ (left.T @ problem.y) * of_x.factor[:, None] * of_y.scale
         mean = Model(np.zeros(coefficients.shape), of_y.mean)
-        return _SinglePath(mean, Model(coefficients, of_y.mean - of_x.mean @ coefficients))
+        return SinglePath(mean, Model(coefficients, of_y.mean - of_x.mean @ coefficients))
 
     @classmethod
     def workspace(cls, recipe: Recipe, shape: Shape) -> int:
@@ -42,7 +42,7 @@ class OLS(Ridge):
     traits = Traits(has_order=False)
 
 
-class _SinglePath(Path):
+class SinglePath(Path):
     """A method with no components: order 0 is the mean, and order 1 the model."""
 
     order = 1

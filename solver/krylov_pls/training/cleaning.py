@@ -80,7 +80,7 @@ class _Cleaner:
         if self.task.classes is not None:
             return
         if recipe.method not in METHODS:
-            recipe = replace(recipe, method="pls", n_components=None)
+            recipe = replace(recipe, method="pls", n_components=None, options={})
         if recipe.validation.scheme == "none":
             recipe = replace(recipe, validation=Validation())
         try:

@@ -94,7 +94,9 @@ def _options(recipe: Recipe) -> Options:
 
 def _targets(recipe: Recipe, traits: Traits, samples: Samples) -> tuple[str, ...]:
     names, there = tuple(recipe.target_names), tuple(samples.target_names)
-    if traits.targets == "labels":
+    only_labels = not there and not names and samples.labels is not None
+    takes_either = traits.targets == "each"
+    if traits.targets == "labels" or (takes_either and recipe.options.get("classify", only_labels)):
         if samples.labels is None:
             message = f"{recipe.method} needs class names. Give the data set labels."
             raise InputError("missing_labels", message, "labels")

@@ -1,10 +1,13 @@
 """Settling a recipe on a task, fitting the result, and validating it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from scipy.special import softmax
 
-from krylov_pls.calibration.predictor import Member
+from krylov_pls.basis import threads
+from krylov_pls.calibration.committee import Member
+from krylov_pls.calibration.results import MemberSummary
 from krylov_pls.data.errors import InputError
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
@@ -12,7 +15,7 @@ from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Shape
 from krylov_pls.methods.restored import in_own_unit
 from krylov_pls.training.searches import OFFERS, search_for
-from krylov_pls.training.searches.contract import Selection
+from krylov_pls.training.searches.contract import Choice, Selection
 from krylov_pls.training.task import Task
 from krylov_pls.trust.probabilities import sharpened, sharpness_of
 from krylov_pls.validation.cross_validation import OutOfFold
@@ -22,8 +25,13 @@ from krylov_pls.validation.cross_validation import OutOfFold
 class Fit:
     selection: Selection
     order: int  # that the data supported
-    lead: Member
-    held_out: OutOfFold | None
+    members: tuple[Member, ...]
+    descriptions: tuple[MemberSummary, ...]
+    held_out: OutOfFold | None  # the lead's, but `predicted` is that of the whole
+
+    @property
+    def lead(self) -> Member:
+        return self.members[0]
 
 
 def fit_task(recipe: Recipe, task: Task, progress: Progress) -> Fit:
@@ -31,27 +39,31 @@ def fit_task(recipe: Recipe, task: Task, progress: Progress) -> Fit:
     OFFERS[recipe.method].check(recipe, shape)
     search = search_for(recipe)(recipe, task)
     selection = search.run(progress.part(0, 0.75, "choosing"))
-    progress.part(0.75, 0.8, "fitting")
-    order, lead = fit_member(selection.recipe, task, selection.order)
+    fitted = threads.spread(
+        partial(_fit_member, task), selection.choices, progress.part(0.75, 0.9, "fitting")
+    )
+    members, descriptions = zip(*fitted, strict=True)
+    order, lead = descriptions[0].n_components or 1, members[0]
     if task.folds is None:
-        return Fit(selection, order, lead, None)
+        return Fit(selection, order, members, descriptions, None)
     highest = order if recipe.n_components else max(selection.highest, order)
     held_out = search.validator(selection.recipe).out_of_fold(
-        selection.recipe, order, highest, progress.part(0.8, 1, "validating")
+        selection.recipe, order, highest, progress.part(0.9, 1, "validating")
     )
     if selection.nested is not None:
         held_out = replace(held_out, predicted=selection.nested)
-    if lead.model.classes is not None and held_out.discriminants is not None:
+    elif lead.model.classes is not None and held_out.discriminants is not None:
         priors = lead.model.classes.log_priors
         sharpness = sharpness_of(held_out.discriminants, priors, task.y)
-        lead = replace(lead, model=sharpened(lead.model, sharpness))
+        members = (replace(lead, model=sharpened(lead.model, sharpness)),)
         probabilities = softmax(sharpness * held_out.discriminants + priors, axis=1)
         held_out = replace(held_out, predicted=probabilities)
-    return Fit(selection, order, lead, held_out)
+    return Fit(selection, order, members, descriptions, held_out)
 
 
-def fit_member(recipe: Recipe, task: Task, order: int) -> tuple[int, Member]:
-    """Fit a recipe that leaves nothing open, and give the order that it reached."""
+def _fit_member(task: Task, choice: Choice) -> tuple[Member, MemberSummary]:
+    """Its summary has the order that the data supported."""
+    recipe, order = choice.recipe, choice.order
     data = task.data(recipe)
     path = METHODS[recipe.method](recipe, data.whole(), order).fit(recipe)
     if path.order == 0:
@@ -62,5 +74,17 @@ def fit_member(recipe: Recipe, task: Task, order: int) -> tuple[int, Member]:
             "y",
         )
     model = in_own_unit(path, recipe.target_transform).model(path.order)
+    if choice.sharpness is not None:
+        model = sharpened(model, choice.sharpness)
     reached = path.order if model.latent is None else model.latent.components.count
-    return reached, Member(data.pipeline, model)
+    summary = MemberSummary(
+        recipe.method,
+        tuple(recipe.preprocessing),
+        reached if METHODS[recipe.method].traits.has_order else None,
+        dict(recipe.options),
+        choice.weight,
+        choice.error,
+        recipe.scale,
+        recipe.target_transform,
+    )
+    return Member(data.pipeline, model, choice.weight), summary

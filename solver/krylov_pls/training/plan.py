@@ -1,6 +1,6 @@
 """All that can be known before a fit: whether it can run, and roughly what it costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 
 from krylov_pls.data.errors import InputError
@@ -25,7 +25,20 @@ class Plan:
 
 def check(recipe: Recipe, samples: Samples) -> Plan:
     """Raise InputError for what is wrong with this fit, without running it."""
-    recipe, task = prepare(recipe, samples)
+    recipe = complete_recipe(recipe, samples)
+    plans = [_plan(each, samples) for each in one_for_each_model(recipe)]
+    return Plan(recipe, max(p.memory_bytes for p in plans), any(p.is_long for p in plans))
+
+
+def one_for_each_model(recipe: Recipe) -> list[Recipe]:
+    """The completed recipe, or one for each target where each gets a model of its own."""
+    if OFFERS[recipe.method].traits.targets != "each" or len(recipe.target_names) < 2:
+        return [recipe]
+    return [replace(recipe, target_names=(name,)) for name in recipe.target_names]
+
+
+def _plan(recipe: Recipe, samples: Samples) -> Plan:
+    task = prepare(recipe, samples)
     (n, p), m, sparse = task.x.shape, task.y.shape[1], task.sparse
     values = 1.5 * task.x.nnz if sparse else n * p
     data = task.data(recipe)
@@ -47,8 +60,8 @@ def check(recipe: Recipe, samples: Samples) -> Plan:
     return Plan(recipe, int(8 * memory), steps * step + baselines > _LONG)
 
 
-def prepare(recipe: Recipe, samples: Samples) -> tuple[Recipe, Task]:
-    recipe = complete_recipe(recipe, samples)
+def prepare(recipe: Recipe, samples: Samples) -> Task:
+    """The task of a completed recipe."""
     count = prod(len(penalty.candidates or (0,)) for penalty in recipe.penalties)
     if count > _MOST_CANDIDATES:
         raise InputError(
@@ -56,4 +69,4 @@ def prepare(recipe: Recipe, samples: Samples) -> tuple[Recipe, Task]:
             f"The penalties' candidates make {count} combinations. Keep it to {_MOST_CANDIDATES}.",
             "penalties",
         )
-    return recipe, make_task(recipe, samples, OFFERS[recipe.method].traits.targets == "labels")
+    return make_task(recipe, samples, classify=not recipe.target_names)

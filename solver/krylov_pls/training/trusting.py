@@ -10,7 +10,7 @@ from krylov_pls.data.target_transforms import transformed
 from krylov_pls.training.checks.spectra import screening_folds
 from krylov_pls.training.cleaning import Cleaned
 from krylov_pls.trust.intervals import widening_of
-from krylov_pls.trust.limits import bounds_of, limits_of
+from krylov_pls.trust.limits import Bounds, bounds_of, limits_of
 from krylov_pls.trust.screen import Screening, screening_of
 from krylov_pls.trust.verdict import Distances, Trust
 
@@ -24,9 +24,16 @@ def screening_for(recipe: Recipe, cleaned: Cleaned) -> Screening | None:
     found = cleaned.screening
     if not task.sparse and (found is None or added):
         x = task.data(recipe).whole().x
-        level = added > 0 and x.shape[1] >= _FEWEST_TO_LEVEL
+        level = _ignores_trends(recipe, cleaned) and x.shape[1] >= _FEWEST_TO_LEVEL
         found = screening_of(x, screening_folds(task), ~task.doubted, level)
     return found
+
+
+def _ignores_trends(recipe: Recipe, cleaned: Cleaned) -> bool:
+    """Whether a search gave every member a derivative or SNV, which a mere stretch is not."""
+    given = len(recipe.preprocessing)
+    added = (choice.recipe.preprocessing[given:] for choice in cleaned.fit.selection.choices)
+    return all(any(step.kind != "select" for step in steps) for steps in added)
 
 
 def _steps_added(recipe: Recipe, cleaned: Cleaned) -> int:
@@ -50,7 +57,7 @@ def trust_of(
     distances, screen = _distances(cleaned, x), None
     if screening is not None:
         added = _steps_added(recipe, cleaned)
-        screen, distances["raw_residual"] = screening.finished(added, "t2" in distances)
+        screen, distances["raw_residual"] = screening.finished(added, _t2_sees_all(cleaned))
     sound = {reason: values[~task.doubted] for reason, values in distances.items()}
     limits = limits_of(sound["t2"], sound["q"], variance) if "t2" in sound else None
     bounds = {r: bounds_of(r, values) for r, values in sound.items() if r not in ("t2", "q")}
@@ -63,8 +70,26 @@ def trust_of(
     trust = replace(trust, lowest=y.min(axis=0) - slack, highest=y.max(axis=0) + slack)
     if held_out is not None:
         trust = replace(trust, target_transform=cleaned.fit.selection.recipe.target_transform)
+        found = cleaned.fit.selection.disagreements
+        if found is not None and len(cleaned.fit.members) > 1:
+            trust = _with_disagreement(trust, found, held_out.predicted - task.y, trusted)
+            distances["disagreement"] = found / (trust.usual_disagreement or 1.0)
         trust = _with_intervals(trust, task.y, held_out.predicted, distances, trusted)
     return trust, distances
+
+
+def _t2_sees_all(cleaned: Cleaned) -> bool:
+    """The lead's T² says nothing of what other members use."""
+    return len(cleaned.fit.members) == 1 and cleaned.fit.lead.model.latent is not None
+
+
+def _with_disagreement(trust: Trust, found: Vector, errors: Matrix, rows: Mask) -> Trust:
+    """Members that differ by less than the usual error do no harm, however unusual that is."""
+    error = float(column_rms(errors[rows])[0])
+    usual = max(float(np.median(found[rows])), 1e-3 * error, 1e-9 * float(trust.margin[0]), 1e-100)
+    least = Bounds(error / usual, 2 * error / usual)
+    bounds = bounds_of("disagreement", found[rows] / usual).widened(least)
+    return replace(trust, bounds={**trust.bounds, "disagreement": bounds}, usual_disagreement=usual)
 
 
 def _distances(cleaned: Cleaned, x: Rows) -> dict[str, Vector]:

@@ -13,6 +13,7 @@ from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.methods.model import Model
 
 _SHARPNESSES = np.logspace(-12, 0.5, 126)
+_MOST_SAMPLES = 5000  # more add nothing to one number
 _ALLOWANCE = 1.0  # of log likelihood
 
 
@@ -28,9 +29,9 @@ def sharpness_of(discriminants: Matrix, log_priors: Vector, indicators: Matrix) 
     # Bounded, or one sample far from every class would decide for all of them.
     usual = np.quantile(np.ptp(discriminants, axis=1), 0.9)
     gaps = np.maximum(discriminants - discriminants.max(axis=1, keepdims=True), -usual)
-    likelihoods = np.array(
-        [np.sum(wanted * log_softmax(each * gaps + log_priors, axis=1)) for each in _SHARPNESSES]
-    )
+    some = slice(None, None, max(1, n // _MOST_SAMPLES))
+    logits = _SHARPNESSES[:, None] * gaps[some].T[:, None] + log_priors[:, None, None]
+    likelihoods = np.einsum("ksi,ik->s", log_softmax(logits, axis=0), wanted[some])
     best = int(likelihoods.argmax())
     if likelihoods[best] - likelihoods[0] <= 2 * _ALLOWANCE:
         return float(_SHARPNESSES[np.argmax(likelihoods >= likelihoods[best] - _ALLOWANCE)])

@@ -20,7 +20,8 @@ Verdict: TypeAlias = tuple[str, tuple[str, ...]]  # a status and its reasons
 # How far out each spectrum lies, by the reason that is given when that is too far.
 Distances: TypeAlias = Mapping[str, Vector]
 
-REASONS = ("t2", "q", "outside_range", "raw_residual", "no_class")
+REASONS = ("t2", "q", "outside_range", "raw_residual", "no_class", "disagreement")
+DOUBLING_DISAGREEMENT = 2.0  # times the usual one: it doubles the variance of an error
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Trust:
     bounds: Mapping[str, Bounds] = field(default_factory=dict)  # of the distances but T² and Q
     widening: Widening | None = None
     target_transform: str | None = None  # the scale of `errors`, on which an interval is symmetric
+    # The members' standard deviation on a usual sample, and the unit of the distance.
+    usual_disagreement: float | None = None
 
     @cached_property
     def all_bounds(self) -> dict[str, Bounds]:
@@ -73,6 +76,8 @@ class Trust:
             growth = np.sqrt(1 + leverage(distances["t2"], self.n_samples))[:, None]
         else:
             growth = np.ones((len(values), 1))
+        if "disagreement" in distances:
+            growth *= np.hypot(1, distances["disagreement"] / DOUBLING_DISAGREEMENT)[:, None]
         return growth if self.widening is None else growth * self.widening.factors(values)
 
     def judge(self, values: Matrix, distances: Distances, confidence: float) -> Judgement:

@@ -42,6 +42,7 @@ RULES = {
     "POST /v1/models/{model}/cancel": TRAIN,
     "POST /v1/models/{model}/transfers": TRAIN,
     "POST /v1/models/{model}/evaluate": TRAIN,
+    "GET /v1/models/{model}/members": TRAIN,
     "GET /v1/models/{model}/coefficients": TRAIN,
     "GET /v1/models/{model}/basis": TRAIN,
     "GET /v1/models/{model}/components": TRAIN,

@@ -12,7 +12,9 @@ from krylov_pls_service.state.catalog import Loaded
 def write(model: Loaded, name: str | None) -> bytes:
     calibration = model.calibration
     lead, summary = calibration.predictor.lead, calibration.summary
-    if not lead.model.has_coefficients:
+    if calibration.per_target:
+        raise cannot_express("CSV", "a model for each of several targets. Name one with target")
+    if len(calibration.predictor.members) > 1 or not lead.model.has_coefficients:
         raise cannot_express("CSV", f"this {summary.method} model, which is not linear")
     if any(isinstance(step, Mapping) for step in lead.pipeline.steps):
         kinds = " and ".join(dict.fromkeys(calibration.transfers))

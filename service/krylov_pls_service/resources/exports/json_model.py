@@ -60,7 +60,8 @@ def _require_moderate(part: Any, at: str) -> None:
 
 def _require_solvable(calibration: Calibration) -> None:
     """Outside its ranges, a baseline's system is singular for some spectra and not for others."""
-    for step in calibration.predictor.lead.pipeline.steps:
+    members = (member for model in calibration.models for member in model.predictor.members)
+    for step in (step for member in members for step in member.pipeline.steps):
         if isinstance(step, Baseline):
             for name, allowed in BASELINE.numbers.items():
                 allowed.require(getattr(step, name), f"pipeline.steps.{name}")

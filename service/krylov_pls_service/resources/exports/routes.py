@@ -4,7 +4,7 @@ from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from krylov_pls_service.http.bodies import load_json
-from krylov_pls_service.http.parameters import Idempotent, ReadyModel, TheService, Why
+from krylov_pls_service.http.parameters import Idempotent, TheService, ViewedModel, Why
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.resources.exports import work
@@ -21,7 +21,7 @@ _FILES: dict[str, Any] = _FILE | {"application/json": {}, "text/csv": {}}
 
 @router.get("/{model}/export", response_class=Response, responses={200: {"content": _FILES}})
 def export_model(
-    model: ReadyModel, service: TheService, format: work.FormatName = "json"
+    model: ViewedModel, service: TheService, format: work.FormatName = "json"
 ) -> Response:
     """The model as a file: `json` to import elsewhere, `onnx` to run, or `csv` coefficients."""
     return Response(

@@ -72,7 +72,9 @@ class FitRequest(RequestBody):
     data: Data | None = None
     name: Text | None = None
     target_names: Items[Text] | None = Field(
-        None, description="Needed if the data set has several. Naming several fits them jointly."
+        None,
+        description="Needed if the data set has several. With several, ensemble and auto give "
+        "each a model of its own, and other methods fit them jointly.",
     )
     exclude_samples: Items[Text] | None = Field(None, description="Sample ids.")
     method: Method = "pls"

@@ -93,6 +93,9 @@ class Summary(Reply):
     )
     target_transform: str | None = None
     transfer: TransferSummary | None = None
+    components_from: str | None = Field(
+        None, description="Where there are several members or models: whose settings these are."
+    )
 
 
 class UpdateMetrics(Reply):

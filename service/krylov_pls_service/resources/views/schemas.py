@@ -6,6 +6,38 @@ from krylov_pls_service.resources.predictions.schemas import Limits, Variables
 from krylov_pls_service.resources.views.components import Component
 
 
+class Member(Reply):
+    """Its settings are those of a request that trains it by itself."""
+
+    method: str
+    preprocessing: list[UsedStep]
+    n_components: int | None = None
+    options: UsedOptions
+    scale: bool
+    target_transform: str | None = None
+    weight: float
+    rmsecv: float | None = Field(None, description="Its own; a classifier's, of the probabilities.")
+
+
+class Reliance(Reply):
+    """How much the value depends on each variable of the training spectra, as they were sent."""
+
+    axis: list[float] | None = None
+    variable_names: list[str] | None = None
+    shares: list[float] = Field(description="They add up to 1.")
+
+
+class TargetMembers(Reply):
+    name: str
+    members: list[Member] = Field(description="The first gives T², Q and the components.")
+    reliance: Reliance | None = Field(None, description="Only where there are several members.")
+
+
+class Members(Reply):
+    model_id: str
+    targets: list[TargetMembers]
+
+
 class TargetCoefficients(Reply):
     name: str
     unit: str | None = None
@@ -42,7 +74,10 @@ class Components(Variables):
 class TargetValidation(Reply):
     name: str
     rmsecv: list[float] = Field(description="Entry k is for k components, from 0.")
-    predicted: list[float] = Field(description="For each sample, from the fold that held it out.")
+    predicted: list[float] = Field(
+        description="For each sample, from the fold that held it out. Where each target has a "
+        "model of its own, null for a sample that it did not use, unless `target` is named."
+    )
     references: list[float]
 
 
@@ -65,7 +100,7 @@ class CrossValidation(Reply):
     scheme: str
     folds: int
     rule: str
-    nested: bool = Field(description="Whether `predicted` repeated the whole search in each fold.")
+    nested: bool = Field(description="Whether the search was blind to each of `predicted`.")
     sample_ids: list[str]
     fold_of_sample: list[int] = Field(description="Counts from 0.")
     targets: list[TargetValidation]

@@ -19,6 +19,15 @@ from krylov_pls_service.state.catalog import Loaded
 from krylov_pls_service.state.service import Service
 
 
+def members(model: Loaded) -> schemas.Members:
+    targets = []
+    for name, own in model.calibration.members().items():
+        found = model.calibration.for_target(name).reliance
+        reliance = found and plain(found.variables) | {"shares": found.shares}
+        targets.append({"name": name, "members": plain(own), "reliance": reliance})
+    return schemas.Members(model_id=model.id, targets=targets)
+
+
 def coefficients(model: Loaded, n_components: int | None) -> schemas.Coefficients:
     found, summary = model.calibration.coefficients(n_components), model.calibration.summary
     targets = _by_target(model, intercept=found.intercepts, coefficients=found.coefficients)
@@ -42,7 +51,7 @@ def components(model: Loaded) -> schemas.Components:
     return schemas.Components(
         **variables_of(model),
         origin=found.origin,
-        sample_ids=model.calibration.training.sample_ids,
+        sample_ids=model.calibration.models[0].training.sample_ids,
         components=component_list(found),
     )
 

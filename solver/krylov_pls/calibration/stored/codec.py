@@ -4,7 +4,7 @@ A record holds only dicts, lists, strings, numbers, None and arrays, and names n
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from functools import cache
 from inspect import isabstract
 from math import isfinite
@@ -13,11 +13,12 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from krylov_pls.calibration.predictor import Member, Predictor
+from krylov_pls.calibration.committee import Member
+from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import CalibrationParts
 from krylov_pls.calibration.stored.format import FORMAT_VERSION, KEYS, TAGGED
 from krylov_pls.data.arrays import Indices, Matrix
-from krylov_pls.data.errors import InputError
+from krylov_pls.data.errors import InputError, Notice
 from krylov_pls.trust.verdict import Trust
 
 Record = dict[str, Any]
@@ -44,6 +45,37 @@ def from_record(kind: type[T], record: Any) -> T:
         trust = _decode(Trust, record.get("trust"), "trust")
         values["predictor"] = Predictor((first, *others), trust)
     return kind(**values)
+
+
+@dataclass(frozen=True)
+class StoredTargets:
+    """A calibration whose targets each have a model of their own."""
+
+    records: list[Any]
+    sample_ids: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+
+
+def record_of_targets(whole: CalibrationParts, records: list[Record]) -> Record:
+    own = {"sample_ids": whole.training.sample_ids, "warnings": whole.warnings}
+    return {"format_version": FORMAT_VERSION, **_encode(own), "per_target": records}
+
+
+def targets_of(record: Any) -> StoredTargets | None:
+    """None for the record of a single model."""
+    _require_readable(record)
+    if "per_target" not in record:
+        return None
+    records = record["per_target"]
+    if not isinstance(records, list) or len(records) < 2:
+        raise invalid("per_target is of the wrong kind", "per_target")
+    if any(isinstance(each, Mapping) and "per_target" in each for each in records):
+        raise invalid("per_target is nested", "per_target")
+    return StoredTargets(
+        records,
+        _decode(tuple[str, ...], record.get("sample_ids"), "sample_ids"),
+        _decode(tuple[Notice, ...], record.get("warnings"), "warnings"),
+    )
 
 
 def invalid(cause: str, location: str = "") -> InputError:

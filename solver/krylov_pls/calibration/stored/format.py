@@ -7,12 +7,14 @@ dataclass. If an older release would give other answers by ignoring it, raise FO
 
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.factors import KrylovBasis
-from krylov_pls.calibration.predictor import Member
+from krylov_pls.calibration.committee import Member
 from krylov_pls.calibration.results import (
     CalibrationParts,
     Candidate,
     CrossValidation,
+    MemberSummary,
     ReconstructionParts,
+    Reliance,
     Summary,
     TrainingSet,
     TransferredStandards,
@@ -27,6 +29,7 @@ from krylov_pls.methods.inner_polynomial import Polynomials
 from krylov_pls.methods.kernels import Kernel
 from krylov_pls.methods.model import Classes, Latent, Model, Projection, Restoration
 from krylov_pls.methods.pls_da import Softmax
+from krylov_pls.methods.radial import Radial
 from krylov_pls.methods.spline import Splines
 from krylov_pls.preprocessing.absorbance import Absorbance
 from krylov_pls.preprocessing.baseline import Baseline
@@ -51,15 +54,18 @@ from krylov_pls.trust.verdict import Trust
 FORMAT_VERSION = 2  # format 1 is this one without the keys that have defaults
 
 # A calibration's record has these keys, those of its first Member, "trust", and where there are
-# several members, the rest under "other_members".
+# several members, the rest under "other_members". Where each target has a model of its own, the
+# record has only "sample_ids" and "warnings", and under "per_target" the record of each.
 KEYS: dict[type, str] = {
     CalibrationParts: "summary warnings layout training transfers validation=cross_validation "
-    "importance=variable_importance standards fingerprints",
+    "importance=variable_importance standards fingerprints member_summaries reliance",
     ReconstructionParts: "method converged components",
     # What it says about itself
     Summary: "method n_samples n_variables n_components target_names target_units center scale "
     "preprocessing penalties options n_zero_coefficients converged metrics error_rate_cv "
-    "excluded_samples target_transform transfer",
+    "excluded_samples target_transform transfer components_from",
+    MemberSummary: "method preprocessing n_components options weight rmsecv scale target_transform",
+    Reliance: "variables shares",
     TransferSummary: "kind n_standards expected_errors",
     TransferredStandards: "sample_ids wanted predicted",
     Step: "kind window degree derivative smoothness asymmetry norm percent bands "
@@ -89,7 +95,7 @@ KEYS: dict[type, str] = {
     KrylovBasis: "weights scores triangle loadings projections stop",
     # What gives the interval and the verdict
     Trust: "n_samples limits errors lowest highest margin screen=peak_screen "
-    "scaled_screen=screen bounds widening target_transform",
+    "scaled_screen=screen bounds widening target_transform usual_disagreement",
     Bounds: "suspect outlier",
     Widening: "knots log_factors",
     Limits: "t2_suspect t2_outlier q_suspect q_outlier",
@@ -111,6 +117,7 @@ TAGGED: dict[type, tuple[str, str]] = {
     Select: ("select", "kept n_variables"),
     StandardNormalVariate: ("snv", ""),
     Kernel: ("kernel", "mean factor anchors width degree"),
+    Radial: ("radial", "mean factor directions anchors width shape"),
     Splines: ("splines", "low high n_basis means"),
     Polynomials: ("polynomials", "coefficients constant"),
     Softmax: ("softmax", ""),

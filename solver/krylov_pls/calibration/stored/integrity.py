@@ -1,12 +1,13 @@
 """Checking that the parts of a stored or imported model fit together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from krylov_pls.basis.components import Components
-from krylov_pls.calibration.predictor import Member, Prediction
+from krylov_pls.calibration.committee import Member
+from krylov_pls.calibration.predictor import Prediction
 from krylov_pls.calibration.results import CalibrationParts
 from krylov_pls.calibration.stored.codec import invalid
 from krylov_pls.data.errors import KrylovPLSError
@@ -39,6 +40,22 @@ def require_whole(calibration: CalibrationParts, predict: Callable[[Spectra], Pr
         raise invalid("it does not give one value for each target")
 
 
+def require_alike(models: Sequence[CalibrationParts], sample_ids: Sequence[str]) -> None:
+    """Whole models of one target each must take the same spectra, and give the same parts."""
+
+    def kind(model: CalibrationParts) -> tuple[object, ...]:
+        layout, trust = model.layout, model.predictor.trust
+        parts = model.cross_validation, model.summary.transfer, model.training.weights, trust.errors
+        axis = None if layout.axis is None else layout.axis.tobytes()
+        return layout.n_variables, axis, layout.variable_names, *(part is None for part in parts)
+
+    names = [name for model in models for name in model.summary.target_names]
+    used = {name for model in models for name in model.training.sample_ids}
+    is_each = len(set(names)) == len(names) == len(models)
+    if not is_each or len(set(map(kind, models))) > 1 or sorted(used) != sorted(sample_ids):
+        raise invalid("the models of its targets do not fit together", "per_target")
+
+
 def _shapes(calibration: CalibrationParts) -> Expected:
     """For n samples, p preprocessed variables, m targets and k components."""
     summary, lead, trust = (
@@ -53,6 +70,17 @@ def _shapes(calibration: CalibrationParts) -> Expected:
     yield "mean_spectrum", calibration.layout.mean_spectrum, (summary.n_variables,)
     for member in calibration.predictor.members:
         yield from _member_shapes(member, calibration.layout.n_variables, m, k)
+    members, reliance = calibration.predictor.members, calibration.reliance
+    if abs(sum(each.weight for each in members) - 1) > 1e-9 or min(e.weight for e in members) < 0:
+        raise ValueError
+    if len(calibration.member_summaries) not in (len(members), len(members) * (len(members) > 1)):
+        raise ValueError
+    if trust.usual_disagreement is not None and (len(members) < 2 or trust.usual_disagreement <= 0):
+        raise ValueError
+    if reliance:
+        count = reliance.variables.n_variables
+        yield "shares", reliance.shares, (count,)
+        yield from _each(reliance.variables, (count,), "axis", "variable_names")
     yield from _each(summary, (m,), "target_units", "metrics")
     yield from _each(calibration.training, (n, m), "references", "fitted")
     yield "sample_ids", calibration.training.sample_ids, (n,)
@@ -105,7 +133,8 @@ def _trust_shapes(trust: Trust, lead: Member, m: int) -> Expected:
     for screen in (trust.screen, trust.peak_screen):
         if screen and not 0 <= screen.steps_ahead <= len(lead.pipeline.steps):
             raise ValueError
-    has = {"raw_residual": trust.screen, "no_class": lead.model.classes}
+    has: dict[str, object] = {"raw_residual": trust.screen, "no_class": lead.model.classes}
+    has["disagreement"] = trust.usual_disagreement
     if trust.bounds.keys() != {reason for reason, part in has.items() if part}:
         raise ValueError
 

@@ -46,7 +46,9 @@ def check_model(recipe: Recipe, task: Task, fit: Fit, summary: Summary) -> list[
             )
         criterion = held_out.tally.criterion
         # After a nested search the tally is the winner's own, which the search flatters.
-        error = criterion[order] if selection.nested is None else summary.metrics[0].rmsecv
+        error = criterion[order]
+        if selection.nested is not None:
+            error = summary.metrics[0].rmsecv if task.classes is None else summary.error_rate_cv
         if criterion[0] <= error:
             found["no_better_than_mean"] = (
                 "In cross-validation this model predicts no better than a constant. Do not use it "

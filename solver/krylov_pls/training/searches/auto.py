@@ -1,156 +1,94 @@
-"""`auto`: a search over preprocessing, reweighting and order, validated from outside."""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+"""`auto`: the one best linear model of a search, which is validated from outside."""
 
 import numpy as np
 
-from krylov_pls.basis.folds import FoldBases
-from krylov_pls.calibration.results import Candidate
-from krylov_pls.data.arrays import Indices, Mask, Matrix
-from krylov_pls.data.errors import InputError
+from krylov_pls.basis import threads
+from krylov_pls.data.arrays import Indices, Matrix
 from krylov_pls.data.progress import Progress
-from krylov_pls.data.recipe import Recipe, Step
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods import METHODS
-from krylov_pls.methods.contract import Offer, Shape, Traits
-from krylov_pls.methods.reweighted import ROUNDS, column_weights
-from krylov_pls.training.searches.auto_rule import Trial, decide, preprocessings
-from krylov_pls.training.searches.contract import Search, Selection, highest_order
-from krylov_pls.training.task import Task
-from krylov_pls.validation.batched import Batches
-from krylov_pls.validation.cross_validation import training_masks
-from krylov_pls.validation.data import Data
+from krylov_pls.methods.restored import in_own_unit
+from krylov_pls.methods.reweighted import ROUNDS
+from krylov_pls.training.searches.auto_rule import decide
+from krylov_pls.training.searches.bank.bench import Bench, Job
+from krylov_pls.training.searches.bank.search import BankSearch, Tried, best_steps
+from krylov_pls.training.searches.bank.treatments import WIDE, Steps
+from krylov_pls.training.searches.contract import Choice, Selection
+from krylov_pls.trust.probabilities import sharpened
 from krylov_pls.validation.folds import assign_folds, number_groups
 
-_MOST_FOLDS = 10
+_SIDE_BY_SIDE = 1 << 21  # values of X, up to which the folds' searches run at once
+_CUT = 2  # of the best treatments are also tried on stretches of the axis
 
 
-class Auto(Search, Offer):
+class Auto(BankSearch):
     title = "Automatic PLS"
-    traits = Traits(targets="one", takes_sparse=True, default_outliers="exclude")
-
-    @classmethod
-    def chooses(cls, recipe: Recipe) -> list[str]:
-        return ["preprocessing"] if recipe.n_components else ["n_components", "preprocessing"]
 
     @classmethod
     def count_candidates(cls, recipe: Recipe) -> int:
-        return 40 * _MOST_FOLDS
-
-    @classmethod
-    def workspace(cls, recipe: Recipe, shape: Shape) -> int:
-        return shape.n_samples * shape.n_variables
+        return 600
 
     def run(self, progress: Progress) -> Selection:
-        selection = select_auto(self.recipe, self.task, progress.part(0, 0.1))
-        nested = nested_predictions(self.recipe, self.task, progress.part(0.1, 1, "validating"))
-        return replace(selection, nested=nested)
+        assert self.task.folds is not None
+        bench = Bench(self.recipe, self.task, self.task.folds)
+        tried = self._try(bench, self.treatments, progress.part(0, 0.1))
+        trials, votes = [trial for _, trial in tried], bench.votes
+        index, place = decide(trials, votes, self.recipe)
+        candidates = tuple(
+            trial.candidate(
+                place if i == index else trial.best(votes)[0], votes, bench.y, i == index
+            )
+            for i, trial in enumerate(trials)
+        )
+        # A treatment that fails on one spectrum is not offered where that one is held out.
+        usable = [steps for steps in self.treatments if any(job.steps == steps for job, _ in tried)]
+        folds = bench.folds
+        del bench
+        nested = self._nested(folds, usable, progress.part(0.1, 1, "validating"))
+        choice = trials[index].choice(place, 1.0, votes)
+        return Selection((choice,), max(trials[index].reached, place + 1), candidates, (), nested)
 
+    def _try(self, bench: Bench, treatments: list[Steps], progress: Progress) -> Tried:
+        """The first trial is plain PLS."""
+        jobs = [Job(steps, rounds=max(ROUNDS)) for steps in treatments]
+        tried = bench.run(jobs, progress.part(0, 0.8))
+        best = best_steps(tried, bench.votes, _CUT)
+        return tried + self.try_stretches(bench, best, WIDE, progress.part(0.8, 1))
 
-def select_auto(recipe: Recipe, task: Task, progress: Progress) -> Selection:
-    assert task.folds is not None
-    trials = run_trials(recipe, task, np.arange(len(task.y)), _at_most_ten(task.folds), progress)
-    index, order = decide(trials, recipe)
-    candidates = []
-    for i, trial in enumerate(trials):
-        curve = np.sqrt(np.mean(trial.errors**2, axis=0))
-        best = order if i == index else recipe.n_components or int(curve.argmin()) + 1
-        steps, options = tuple(trial.recipe.preprocessing), trial.recipe.options
-        error = float(curve[min(best, len(curve)) - 1])
-        candidates.append(Candidate(steps, (), options, best, error, None, i == index))
-    chosen = trials[index]
-    return Selection(chosen.recipe, order, max(chosen.reached, order), tuple(candidates))
+    def _nested(self, folds: Indices, treatments: list[Steps], progress: Progress) -> Matrix:
+        """Each sample's prediction by a whole search that never saw it."""
 
+        def predict(fold: int) -> Matrix:
+            train, rows = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+            choice = self._choose(train, treatments)
+            recipe, split = choice.recipe, self.task.data(choice.recipe).split(train, rows)
+            path = METHODS[recipe.method](recipe, split.train, choice.order).fit(recipe)
+            model = in_own_unit(path, recipe.target_transform).model(path.order)
+            if choice.sharpness is not None:
+                model = sharpened(model, choice.sharpness)
+            return model.predict(split.held_out)
 
-def nested_predictions(recipe: Recipe, task: Task, progress: Progress) -> Matrix:
-    """Each sample's prediction by a whole search that never saw it."""
-    assert task.folds is not None
-    folds, predicted = _at_most_ten(task.folds), np.empty(task.y.shape)
-    count = int(folds.max()) + 1
-    for fold in range(count):
-        train, rows = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+        count = int(folds.max()) + 1
+        if self.task.x.size < _SIDE_BY_SIDE:
+            parts = threads.spread(predict, range(count), progress)
+        else:  # each search spreads its own candidates, and only one is in memory
+            parts = []
+            for fold in range(count):
+                parts.append(predict(fold))
+                progress((fold + 1) / count)
+        return np.concatenate(parts)[np.argsort(np.argsort(folds, kind="stable"))]
+
+    def _choose(self, train: Indices, treatments: list[Steps]) -> Choice:
+        task = self.task
         groups = number_groups(task.groups[train].tolist())
         if groups.max() == 0:  # the search must split a lone group; the held-out one stays unseen
             groups = np.arange(len(train))
-        chosen, order = replace(recipe, method="pls"), 1
-        if len(train) > 2:
-            inner = _at_most_ten(assign_folds(recipe.validation, groups, None))
-            part = progress.part(fold / count, (fold + 1) / count)
-            trials = run_trials(recipe, task, train, inner, part)
-            index, order = decide(trials, recipe)
-            chosen = trials[index].recipe
-        data = task.data(chosen)
-        split = data.split(train, rows)
-        path = METHODS[chosen.method](chosen, split.train, order).fit(chosen)
-        predicted[rows] = path.predict(split.held_out, [path.order])[:, 0]
-    return predicted
-
-
-def run_trials(
-    recipe: Recipe, task: Task, rows: Indices, folds: Indices, progress: Progress
-) -> list[Trial]:
-    """Cross-validate every candidate on these rows. The first is plain PLS."""
-    x = task.x if len(rows) == len(task.y) else task.x[rows]
-    given = tuple(recipe.preprocessing)
-    trials: list[Trial] = []
-    ids = [task.sample_ids[row] for row in rows]
-    everything = task.data(recipe)
-    options = preprocessings(everything.grid(), task.sparse)
-    for done, steps in enumerate(options, 1):
-        candidate = replace(recipe, method="pls", preprocessing=given + steps)
-        if not steps or _handles(task, given + steps):
-            data = Data(x, task.y[rows], task.layout.grid, given + steps, ids)
-            trials += _rounds(candidate, data, training_masks(folds))
-        progress(done / len(options))
-    return trials
-
-
-def _handles(task: Task, steps: Sequence[Step]) -> bool:
-    try:
-        task.data(Recipe(preprocessing=steps)).whole()
-    except InputError:
-        return False
-    return True
-
-
-def _rounds(recipe: Recipe, data: Data, train: Mask) -> Iterator[Trial]:
-    """Plain PLS, then each round of reweighting from a pilot fit at plain PLS's best order."""
-    y = data.y
-    order = max(highest_order(recipe, len(y)), 1)
-    whole = (
-        None if data.learns else Batches(data.all_rows(None), y, train, recipe.center, recipe.scale)
-    )
-
-    def bases(order: int, weights: Matrix | None) -> Iterator[FoldBases]:
-        if whole is not None:
-            yield from whole.bases(order, weights)
-            return
-        for fold, mask in enumerate(train):
-            x = data.all_rows(np.flatnonzero(mask))
-            one = Batches(x, y, mask[None], recipe.center, recipe.scale)
-            yield from one.bases(order, None if weights is None else weights[fold : fold + 1])
-
-    weights, pilot = None, 0
-    for rounds in (0, *ROUNDS):
-        errors, reached, coefficients = np.empty((len(y), order)), 0, []
-        for batch in bases(order, weights):
-            rows, predicted = batch.held_out()
-            errors[rows], reached = (
-                predicted[:, 1:] - y[rows],
-                max(reached, int(batch.orders.max())),
-            )
-            coefficients.append(batch.coefficients(pilot))
-        if rounds == 0:
-            yield Trial(recipe, errors, reached)
-            pilot = int(np.sum(errors**2, axis=0).argmin()) + 1
-            coefficients = [batch.coefficients(pilot) for batch in bases(pilot, None)]
-        else:
-            options = {"rounds": rounds, "pilot_components": pilot}
-            yield Trial(replace(recipe, method="reweighted_pls", options=options), errors, reached)
-        weights = column_weights(np.vstack(coefficients) * (1 if weights is None else weights))
-
-
-def _at_most_ten(folds: Indices) -> Indices:
-    """Neighbouring folds are joined, which bounds the cost of nesting."""
-    count = int(folds.max()) + 1
-    return folds if count <= _MOST_FOLDS else folds * _MOST_FOLDS // count
+        classes = None if task.classes is None else task.classes[train]
+        bench = Bench(
+            self.recipe, task, assign_folds(self.recipe.validation, groups, classes), train
+        )
+        if len(train) <= 2:
+            return Choice(bench.recipe_of(Job()), 1)
+        trials = [trial for _, trial in self._try(bench, treatments, Progress(None))]
+        index, place = decide(trials, bench.votes, self.recipe)
+        return trials[index].choice(place, 1.0, bench.votes)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from krylov_pls.calibration.results import Candidate
-from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import Notice
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Penalty, Recipe
@@ -13,16 +13,31 @@ from krylov_pls.validation.cross_validation import CrossValidator
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
-    """What a search settled on."""
+class Choice:
+    """One member to be fitted."""
 
     recipe: Recipe  # of a method, with nothing left out but, perhaps, the order
     order: int
+    weight: float = 1.0
+    error: float | None = None  # its own, out of fold
+    sharpness: float | None = None  # a classifier's, if the search has found it
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What a search settled on."""
+
+    choices: tuple[Choice, ...]  # the first gives T², Q and the components
     highest: int  # the highest order that was tried
     candidates: tuple[Candidate, ...] = ()
     warnings: tuple[Notice, ...] = ()
-    # Each sample's prediction by a whole search that never saw it, if the search makes those.
+    # Each sample's prediction by a choice that never saw its error, if the search makes those,
     nested: Matrix | None = None
+    disagreements: Vector | None = None  # and how far the members of that choice differed on it
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.choices[0].recipe
 
 
 class Search(ABC):

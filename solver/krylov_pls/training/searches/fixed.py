@@ -2,7 +2,7 @@
 
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
-from krylov_pls.training.searches.contract import Search, Selection, highest_order
+from krylov_pls.training.searches.contract import Choice, Search, Selection, highest_order
 
 
 class Fixed(Search):
@@ -17,4 +17,4 @@ class Fixed(Search):
     def run(self, progress: Progress) -> Selection:
         # Only a method without components has no n_components here, and its model is order 1.
         order = highest_order(self.recipe, len(self.task.y)) if self.recipe.n_components else 1
-        return Selection(self.recipe, order, order)
+        return Selection((Choice(self.recipe, order),), order)

@@ -13,7 +13,13 @@ from krylov_pls.data.recipe import OptionValue, Penalty, Recipe
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.pls import PLS
 from krylov_pls.penalties.strengths import strengths
-from krylov_pls.training.searches.contract import Search, Selection, highest_order, stored_penalties
+from krylov_pls.training.searches.contract import (
+    Choice,
+    Search,
+    Selection,
+    highest_order,
+    stored_penalties,
+)
 from krylov_pls.validation.cross_validation import CrossValidator
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.errors import Tally, choose
@@ -77,7 +83,7 @@ def _select(
     reached = max(tallies[index].reached, orders[place])
     if recipe.n_components is None and 1 < orders[place] == recipe.max_components:
         warnings.append(_at_edge("n_components", highest, "Raise max_components"))
-    return Selection(recipes[index], orders[place], reached, candidates, tuple(warnings))
+    return Selection((Choice(recipes[index], orders[place]),), reached, candidates, tuple(warnings))
 
 
 def _describe(recipe: Recipe, tally: Tally, place: int, chosen: bool) -> Candidate:

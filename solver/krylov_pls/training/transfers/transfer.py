@@ -5,8 +5,9 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.committee import Member
 from krylov_pls.calibration.fingerprints import fingerprints_of
-from krylov_pls.calibration.predictor import Member, Predictor
+from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import TransferredStandards, TransferSummary
 from krylov_pls.data.arrays import Matrix, Rows, Vector, column_rms, is_sparse, ratio
 from krylov_pls.data.errors import InputError, Notice
@@ -33,7 +34,8 @@ def check_transfer(
     calibration: Calibration, kind: str, samples: Samples, source: Samples | None = None
 ) -> None:
     """Raise what `transfer` would, without running it."""
-    standards_of(calibration, kind, samples, source)
+    for model in calibration.models:
+        standards_of(model, kind, samples, source)
 
 
 def transfer(
@@ -50,7 +52,19 @@ def transfer(
     corrects only their offset.
     """
     progress = Progress(on_progress).part(0, 1, "transferring")
-    standards = standards_of(calibration, kind, samples, source)
+    count, models = len(calibration.models), []
+    for done, model in enumerate(calibration.models):
+        part = progress.part(done / count, (done + 1) / count)
+        models.append(_transfer(model, kind, standards_of(model, kind, samples, source), part))
+    progress.part(1, 1, "done")
+    if count == 1:
+        return models[0]
+    return Calibration.of_targets(models, calibration.training.sample_ids)
+
+
+def _transfer(
+    calibration: Calibration, kind: str, standards: Standards, progress: Progress
+) -> Calibration:
     own = _own_errors(calibration)
     if kind == "piecewise":
         found = _piecewise(calibration, standards, own, progress)
@@ -62,6 +76,9 @@ def transfer(
     trust = _trust(
         calibration.predictor, found.spectra, np.maximum(ratio(found.errors, own, 1.0), 1)
     )
+    if trust.usual_disagreement is not None:  # a slope stretches the members' differences too
+        usual = trust.usual_disagreement * max(abs(found.slope), 1e-100)
+        trust = replace(trust, usual_disagreement=usual)
     predictor, count = Predictor(members, trust), len(standards.folds)
     expected = f" Expect an error of about {_figures(found.errors)} there."
     message = (
@@ -81,7 +98,6 @@ def transfer(
         n_variables=standards.layout.n_variables,
         transfer=TransferSummary(kind, count, tuple(found.errors.tolist())),
     )
-    progress.part(1, 1, "done")
     return replace(
         calibration,
         summary=summary,
@@ -102,6 +118,7 @@ class _Correction:
     errors: Vector  # to expect on the new instrument
     how: str
     warnings: list[Notice]
+    slope: float = 1.0  # of the first target
 
 
 def _piecewise(
@@ -155,6 +172,7 @@ def _by_line(
         np.array([line.error for line in lines]),
         f"with {slope}the bias {_figures(biases)}",
         line_doubts(lines, parent.summary.target_names, ids),
+        float(slopes[0]),
     )
 
 

@@ -4,21 +4,21 @@ All of it is in double precision. Spectral coefficients are large and cancel, so
 the input to single precision already changes a value's fourth or fifth digit.
 """
 
+from dataclasses import dataclass
+from functools import reduce
 from importlib.metadata import version
+from operator import add
 
 import orjson
 from onnx import TensorProto, ValueInfoProto, helper
 
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.stored.format import TAGGED
-from krylov_pls.preprocessing.mapping import Mapping
-from krylov_pls.preprocessing.pipeline import Pipeline
-from krylov_pls.preprocessing.select import Select
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.exports.onnx_model import verdict
 from krylov_pls_service.resources.exports.onnx_model.graph import Graph, Tensor
 from krylov_pls_service.resources.exports.onnx_model.methods import MAPS, features_of, values_of
-from krylov_pls_service.resources.exports.onnx_model.steps import STEPS
+from krylov_pls_service.resources.exports.onnx_model.steps import STEPS, Stages
 from krylov_pls_service.resources.exports.refusal import cannot_express
 from krylov_pls_service.resources.predictions.schemas import CONFIDENCE
 from krylov_pls_service.state.catalog import Loaded
@@ -28,9 +28,19 @@ _LARGEST_BYTES = 2_000_000_000  # of a protocol buffer
 _PER_TARGET = ("values", "lower", "upper")
 
 
+@dataclass(frozen=True)
+class _Answers:
+    """Of one predictor."""
+
+    per_target: dict[str, Tensor]  # the values, and the ends of any interval
+    distances: dict[str, Tensor]  # T² and Q, if it has them
+    status: Tensor
+
+
 def write(model: Loaded, name: str | None) -> bytes:
     summary = model.calibration.summary
-    for member in model.calibration.predictor.members:
+    predictors = [each.predictor for each in model.calibration.models]
+    for member in (member for predictor in predictors for member in predictor.members):
         for step in member.pipeline.steps:
             if type(step) not in STEPS:
                 raise cannot_express("ONNX", f"the preprocessing step {TAGGED[type(step)][0]}")
@@ -38,7 +48,8 @@ def write(model: Loaded, name: str | None) -> bytes:
         if any(part and type(part) not in MAPS for part in parts):
             raise cannot_express("ONNX", f"the method {summary.method}")
     graph = Graph()
-    found = _answers(model.calibration.predictor, Tensor(graph, "x"), summary.n_variables)
+    stages = Stages(Tensor(graph, "x"), summary.n_variables)
+    found = _joined([_answers(predictor, stages) for predictor in predictors], stages)
     if sum(len(constant.raw_data) for constant in graph.constants) > _LARGEST_BYTES:
         raise cannot_express("ONNX", "a model of more than 2 GB")
     outputs = [_output(key, tensor, len(summary.target_names)) for key, tensor in found.items()]
@@ -54,36 +65,45 @@ def write(model: Loaded, name: str | None) -> bytes:
     return bytes(made.SerializeToString())
 
 
-def _answers(predictor: Predictor, x: Tensor, width: int) -> dict[str, Tensor]:
-    """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
-    lead, trust = predictor.lead, predictor.trust
-    stages = _stages(lead.pipeline, x, width)
-    features = features_of(lead.model, stages[-1])
-    values = values_of(lead.model, features)
-    own = verdict.distances(lead.model.latent.projection, stages[-1]) if lead.model.latent else {}
+def _answers(predictor: Predictor, stages: Stages) -> _Answers:
+    lead, trust, members = predictor.lead, predictor.trust, predictor.members
+    features = [features_of(each.model, stages.after(each.pipeline.steps)) for each in members]
+    opinions = [values_of(each.model, own) for each, own in zip(members, features, strict=True)]
+    weights = [member.weight for member in members]
+    values = _weighted(opinions, weights)
+    steps, latent = lead.pipeline.steps, lead.model.latent
+    own = verdict.distances(latent.projection, stages.after(steps)) if latent else {}
     distances, screen = dict(own), trust.screen or trust.peak_screen
     if screen is not None:
-        distances["raw_residual"] = verdict.screen_distance(screen, stages[-1 - screen.steps_ahead])
+        screened = stages.after(steps[: len(steps) - screen.steps_ahead])
+        distances["raw_residual"] = verdict.screen_distance(screen, screened)
     if lead.model.classes is not None:
-        distances["no_class"] = verdict.class_distance(lead.model.classes, features)
+        distances["no_class"] = verdict.class_distance(lead.model.classes, features[0])
+    if trust.usual_disagreement is not None:
+        variance = _weighted([(opinion - values).squares() for opinion in opinions], weights)
+        distances["disagreement"] = variance.apply("Sqrt") / trust.usual_disagreement
     lower, upper = verdict.interval(trust, values, distances, CONFIDENCE)
     ends = {} if trust.errors is None else {"lower": lower, "upper": upper}
-    total = values.sums()
-    for other in (*(stage.sums() for stage in stages), *own.values()):
-        total = total + other
+    return _Answers({"values": values, **ends}, own, verdict.status(trust, lower, upper, distances))
+
+
+def _weighted(terms: list[Tensor], weights: list[float]) -> Tensor:
+    products = (term * float(weight) for term, weight in zip(terms, weights, strict=True))
+    return reduce(add, products)
+
+
+def _joined(parts: list[_Answers], stages: Stages) -> dict[str, Tensor]:
+    """The outputs in order, each as a table. An invalid spectrum's numbers are all NaN."""
+    graph, first = stages.x.graph, parts[0]
+    tables = {
+        key: graph.add("Concat", *(part.per_target[key] for part in parts), axis=1)
+        for key in first.per_target
+    }
+    distances = [distance for part in parts for distance in part.distances.values()]
+    total = reduce(add, [tables["values"].sums(), *(x.sums() for x in stages.all), *distances])
     blank = total - total  # 0, or NaN if anything on the way was not finite
-    found = {key: tensor + blank for key, tensor in {"values": values, **ends, **own}.items()}
-    return found | {"status": verdict.status(trust, lower, upper, distances, blank.apply("IsNaN"))}
-
-
-def _stages(pipeline: Pipeline, x: Tensor, width: int) -> list[Tensor]:
-    """The spectra before and after each step."""
-    stages = [x]
-    for step in pipeline.steps:
-        stages.append(STEPS[type(step)](step, stages[-1], width))
-        if isinstance(step, Select | Mapping):
-            width = len(step.kept if isinstance(step, Select) else step.indices)
-    return stages
+    found = {key: tensor + blank for key, tensor in (tables | first.distances).items()}
+    return found | {"status": verdict.worst([part.status for part in parts], blank.apply("IsNaN"))}
 
 
 def _output(name: str, tensor: Tensor, n_targets: int) -> ValueInfoProto:

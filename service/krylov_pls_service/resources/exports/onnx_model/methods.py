@@ -11,6 +11,7 @@ from krylov_pls.methods.inner_polynomial import Polynomials
 from krylov_pls.methods.kernels import Kernel
 from krylov_pls.methods.model import Model
 from krylov_pls.methods.pls_da import Softmax
+from krylov_pls.methods.radial import Radial
 from krylov_pls.methods.spline import Splines
 from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
 
@@ -50,8 +51,23 @@ def _kernel(kernel: Kernel, x: Tensor) -> Tensor:
     origin = kernel.anchors.mean(axis=0)
     z, anchors = z - origin, kernel.anchors - origin
     distances = (z @ (-2 * anchors.T) + z.squares() + row_squares(anchors)).apply("Max", 0.0)
-    # ONNX has no expm1, and exp(u) − 1 cancels for a wide kernel. It is 2t/(1 − t), t = tanh(u/2).
-    t: Tensor = (distances / (-2 * kernel.width)).apply("Tanh")
+    return _expm1(distances / -kernel.width)
+
+
+def _radial(kernel: Radial, x: Tensor) -> Tensor:
+    z = (x - kernel.mean) * kernel.factor
+    z = z if kernel.directions is None else z @ kernel.directions
+    anchors = kernel.anchors
+    squares = (z @ (-2 * anchors.T) + row_squares(anchors) + z.squares()).apply("Max", 0.0)
+    if kernel.shape == "gaussian":
+        return _expm1(squares / -kernel.width)
+    s = (squares * (3 / kernel.width)).apply("Sqrt")
+    return _expm1(s.apply("Neg")) * (s + 1.0) + s
+
+
+def _expm1(u: Tensor) -> Tensor:
+    """ONNX has none, and exp(u) − 1 cancels for a wide kernel. It is 2t/(1 − t), t = tanh(u/2)."""
+    t = (u / 2.0).apply("Tanh")
     return t * -2.0 / (t - 1.0)
 
 
@@ -78,6 +94,7 @@ def _softmax(link: Softmax, discriminants: Tensor) -> Tensor:
 
 MAPS: dict[type, Callable[[Any, Tensor], Tensor]] = {
     Kernel: _kernel,
+    Radial: _radial,
     Splines: _splines,
     Polynomials: _polynomials,
     Softmax: _softmax,

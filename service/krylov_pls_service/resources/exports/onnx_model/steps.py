@@ -1,12 +1,13 @@
 """Each fitted preprocessing step in ONNX operators. Like the solver's, they mark failure by NaN."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+from krylov_pls.calibration.committee import identity
 from krylov_pls.data.grid import runs
 from krylov_pls.preprocessing.absorbance import Absorbance
-from krylov_pls.preprocessing.contract import FLAT
+from krylov_pls.preprocessing.contract import FLAT, Transform
 from krylov_pls.preprocessing.despike import Despike, parabola_at_zero
 from krylov_pls.preprocessing.detrend import Detrend
 from krylov_pls.preprocessing.mapping import Mapping
@@ -121,3 +122,26 @@ STEPS: dict[type, Callable[[Any, Tensor, int], Tensor]] = {
     Select: _select,
     StandardNormalVariate: _snv,
 }
+
+
+class Stages:
+    """The spectra after any first steps. Those that members share are in the graph only once."""
+
+    def __init__(self, x: Tensor, width: int) -> None:
+        self.x = x
+        self._made: dict[tuple[Hashable, ...], tuple[Tensor, int]] = {(): (x, width)}
+
+    @property
+    def all(self) -> list[Tensor]:
+        return [x for x, _ in self._made.values()]
+
+    def after(self, steps: Sequence[Transform]) -> Tensor:
+        path: tuple[Hashable, ...] = ()
+        for step in steps:
+            (x, width), path = self._made[path], (*path, identity(step))
+            if path not in self._made:
+                x = STEPS[type(step)](step, x, width)
+                if isinstance(step, Select | Mapping):
+                    width = len(step.kept if isinstance(step, Select) else step.indices)
+                self._made[path] = x, width
+        return self._made[path][0]

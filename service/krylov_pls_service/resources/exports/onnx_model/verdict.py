@@ -8,7 +8,7 @@ from krylov_pls.methods.model import Classes, Projection
 from krylov_pls.trust.intervals import Widening, spread_at
 from krylov_pls.trust.peak_screen import PeakScreen
 from krylov_pls.trust.screen import Screen
-from krylov_pls.trust.verdict import Trust
+from krylov_pls.trust.verdict import DOUBLING_DISAGREEMENT, Trust
 from krylov_pls_service.resources.exports.onnx_model.graph import Tensor
 from krylov_pls_service.resources.exports.onnx_model.methods import restored, transformed
 
@@ -51,6 +51,9 @@ def interval(
     if "t2" in found:
         n = float(trust.n_samples)
         half = half * (found["t2"] / (n - 1) + (1 + 1 / n)).apply("Sqrt")
+    if "disagreement" in found:
+        share = found["disagreement"] / DOUBLING_DISAGREEMENT
+        half = half * (share * share + 1.0).apply("Sqrt")
     if trust.widening is not None:
         half = half * _factors(trust.widening, values)
     kind = trust.target_transform
@@ -58,9 +61,7 @@ def interval(
     return restored(middle - half, kind).apply("Min", values), restored(middle + half, kind)
 
 
-def status(
-    trust: Trust, lower: Tensor, upper: Tensor, found: dict[str, Tensor], failed: Tensor
-) -> Tensor:
+def status(trust: Trust, lower: Tensor, upper: Tensor, found: dict[str, Tensor]) -> Tensor:
     """Each rule overrules those before it."""
     if trust.lowest is not None and trust.highest is not None:
         beyond = (upper - trust.lowest).apply("Neg").apply("Max", lower - trust.highest)
@@ -69,8 +70,14 @@ def status(
     rules = [(_past(found[reason], bounds.suspect), _SUSPECT) for reason, bounds in checks]
     rules += [(_past(found[reason], bounds.outlier), _OUTLIER) for reason, bounds in checks]
     code = lower.graph.add("Identity", _OK if trust.checks_spectra else _UNCHECKED)
-    for holds, then in [*rules, (failed, _INVALID)]:
+    for holds, then in rules:
         code = holds.apply("Where", then, code)
+    return code
+
+
+def worst(codes: list[Tensor], failed: Tensor) -> Tensor:
+    """Of each target's model. Only a model that is alone can be unchecked."""
+    code = failed.apply("Where", _INVALID, failed.graph.add("Max", *codes))
     return code.apply("Cast", to=TensorProto.INT64)
 
 

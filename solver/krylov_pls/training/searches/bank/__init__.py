@@ -1,0 +1,1 @@
+"""The many cheap candidates that `auto` chooses among and `ensemble` weights."""
