@@ -32,7 +32,7 @@ class Hints:
     layout: str | None = None  # "rows", "columns" or "long"
     decimal_mark: str | None = None  # "point" or "comma"
     encoding: str | None = None  # of text that is not Unicode, such as "cp1251"
-    sheet: str | None = None  # the workbook sheet that holds the spectra
+    sheet: str | None = None  # the workbook sheet or MATLAB variable that holds the spectra
     references_sheet: str | None = None  # the one that holds the reference values
     axis_unit: str | None = None  # for files that state none
     signal_unit: str | None = None  # for files that state none

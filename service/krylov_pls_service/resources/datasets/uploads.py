@@ -27,7 +27,9 @@ class SpectraForm(BaseModel):
     ignore_columns: Text | None = Field(None, description="Written as spectral_columns is.")
     decimal_mark: Literal["point", "comma"] | None = None
     encoding: Text | None = Field(None, description="Of text that is not Unicode, as cp1251.")
-    sheet: Text | None = Field(None, description="The workbook sheet that holds the spectra.")
+    sheet: Text | None = Field(
+        None, description="The workbook sheet, or the MATLAB variable, that holds the spectra."
+    )
     axis_unit: Text | None = Field(None, description="For files that state none.")
     signal_unit: Text | None = Field(None, description="For files that state none.")
 

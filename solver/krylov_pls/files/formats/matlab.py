@@ -21,12 +21,11 @@ from krylov_pls.files.formats.matlab_tree import Workspace
 from krylov_pls.files.formats.npy import leads_with_axis
 from krylov_pls.files.source import Source
 from krylov_pls.files.tables.layout import find_layout
-from krylov_pls.files.tables.shapes import is_counter
+from krylov_pls.files.tables.shapes import is_counter, jumps_at_an_end
 from krylov_pls.files.tables.spectra import read_table
 
 _VERSION = slice(124, 128)  # with the byte order
 _VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
-_END, _JUMP = 10, 5  # a step among the outer columns, against the largest between the others
 
 
 def matches(source: Source) -> bool:
@@ -90,10 +89,7 @@ def _batch(source: Source, workspace: Workspace, roles: Roles) -> Batch:
 
 def _doubt_ends(source: Source, x: NDArray[Any]) -> None:
     """A matrix such as [y X] has no heading to tell its reference values from its spectra."""
-    if x.shape[1] <= 3 * _END:
-        return
-    steps = np.median(np.abs(np.diff(x[:200].astype(float))), axis=0)
-    if max(steps[:_END].max(), steps[-_END:].max()) > _JUMP * steps[_END:-_END].max():
+    if jumps_at_an_end(x):
         source.warn(
             "layout_assumed",
             "the first or last values of each spectrum do not continue the rest. If they are "

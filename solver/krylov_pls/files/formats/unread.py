@@ -38,6 +38,7 @@ _KNOWN = (
     _Known(rb"(RDX[23]\n)?X\n\x00\x00\x00[\x02\x03]", "an R data file", _AS_TABLE),
     _Known(rb"ARROW1\x00\x00|FEA1\x00", "an Arrow or Feather file", _AS_TABLE),
     _Known(rb"\x80[\x04\x05]\x95", "a Python pickle", _AS_TABLE),
+    _Known(rb"(?i)(\s|%[^\n]*\n)*+@relation\s", "a Weka ARFF file", _AS_TABLE),
     _Known(rb"SQLite format 3\x00", "an SQLite database", _AS_TABLE),
     _Known(rb".{257}ustar(\x0000|  \x00)", "a tar archive", _AS_ZIP),
     _Known(rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7-Zip or RAR archive", _AS_ZIP),

@@ -22,7 +22,7 @@ from krylov_pls.data.errors import listing
 from krylov_pls.files import units
 from krylov_pls.files.batch import is_monotonic
 from krylov_pls.files.source import Source
-from krylov_pls.files.tables import headings, shapes
+from krylov_pls.files.tables import headings, numbering, shapes
 from krylov_pls.files.tables.numbers import is_number, is_text
 from krylov_pls.files.tables.orientation import rough_block
 from krylov_pls.files.tables.table import Row
@@ -43,7 +43,6 @@ _UNFINISHED = re.compile(
     r"\b(raw\w*|sample|scope|counts?|dn|signal|intensity|ref|photon"
     r"|snv|e?msc|sg|savgol|d\d|der(iv\w*)?\d?|smooth\w*|norm\w*|detrend\w*)\b"
 )
-_COPY = re.compile(r"(.*\d)(?:\.{1,3}|_)\d{1,6}")
 
 
 @dataclass(frozen=True)
@@ -61,15 +60,10 @@ def find_blocks(
         is_alone = sum(any(map(str.isdigit, name)) for name in beside) < _FEW
         if is_alone and not spelt.words.strip() and is_monotonic(spelt.values) and spelt.columns:
             return [Block(spelt.columns, spelt.numbers, spelt.words, has_axis=True)]
-    names, copies = _without_copy_marks(names)
-    alike: dict[tuple[str, int], dict[int, str]] = {}
-    for at, name in enumerate(names):
-        if not headings.is_hinted(name, hinted) and (parts := headings.split_number(name)):
-            alike.setdefault((parts[0], copies.get(at, 0)), {})[at] = parts[1]
+    names, copies = numbering.without_copy_marks(names)
     found = [
-        Block(list(numbers), list(numbers.values()), words, has_axis=True)
-        for (words, _), numbers in alike.items()
-        if len(numbers) >= _FEW
+        Block(each.columns, each.numbers, each.words, has_axis=True)
+        for each in numbering.numbered_alike(names, copies, sample, hinted)
     ]
     found = nlargest(_MOST_BLOCKS, found, lambda block: len(block.columns))
     axes = [block for block in found if _holds_positions(block, found, has_axis)]
@@ -83,24 +77,11 @@ def find_blocks(
     blocks = _joined(axes) + [run for run in runs if run and _holds_channels(run, sample)]
     # A lone heading such as 2024 is no block beside a real one.
     blocks = [block for block in blocks if len(block.columns) >= _FEW] or blocks
-    blocks = blocks or [run for run in runs if run and _fills_table(run, len(names))]
+    long_runs = [run for run in runs if run and len(run.columns) >= _MANY]
+    if not blocks and len(long_runs) == 1 and _fills_table(long_runs[0], len(names)):
+        blocks = long_runs
     is_plant = len(blocks) == 1 and _is_of_process(blocks[0], names, sample, hinted)
     return [] if is_plant else blocks
-
-
-def _without_copy_marks(names: Sequence[str]) -> tuple[list[str], dict[int, int]]:
-    """Headings without the .1 that a data frame adds to a repeat, and how far back each began."""
-    firsts: dict[str, int] = {}
-    back: dict[int, int] = {}
-    for at, name in enumerate(names):
-        marked = _COPY.fullmatch(name) if len(name) < 80 else None
-        original = firsts.get(name, firsts.get(marked[1]) if marked else None)
-        if name and original is not None and at - original >= _FEW:
-            back[at] = at - original
-        firsts.setdefault(name, at)
-    # A whole block repeats at one distance. On an axis, 400.5 follows 400 by itself.
-    back = {at: far for at, far in back.items() if far in (back.get(at - 1), back.get(at + 1))}
-    return [names[at - back.get(at, 0)] for at in range(len(names))], back
 
 
 def _holds_positions(block: Block, others: list[Block], has_axis: bool) -> bool:
@@ -161,9 +142,9 @@ def _holds_channels(run: Block, sample: list[Row]) -> bool:
 
 
 def _fills_table(run: Block, width: int) -> bool:
-    """Where nothing else could be the spectrum, a run of any word will do if it is most of all."""
+    """Where nothing else could be the spectrum, a lone run of any word will do, if it is wide."""
     is_barred = _OUTCOME.fullmatch(run.words) or headings.names_process(run.words)
-    return len(run.columns) >= max(_MANY, 0.7 * width) and not is_barred
+    return len(run.columns) >= 0.7 * width and not is_barred
 
 
 def _is_of_process(block: Block, names: Sequence[str], sample: list[Row], hinted: set[str]) -> bool:

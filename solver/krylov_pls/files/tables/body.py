@@ -8,7 +8,7 @@ from krylov_pls.files.source import Source
 from krylov_pls.files.tables.decoding import clean
 from krylov_pls.files.tables.fields import is_summary
 from krylov_pls.files.tables.headings import fold, names_id
-from krylov_pls.files.tables.numbers import is_missing, is_number
+from krylov_pls.files.tables.numbers import is_missing, is_number, is_text
 from krylov_pls.files.tables.table import Row, Table
 
 TEXT_CELL = 8  # the numbers that would fit in a string's memory
@@ -25,7 +25,9 @@ def column_names(table: Table, header: Row, start: int) -> list[str]:
     one_more = all(row.width == header.width + 1 for row in body) and any(
         len(row.cells) == len(names) + 1 for row in body
     )
-    if row_names and one_more and names[0] and not names_id(names[0]):
+    # An id's heading belongs to the first column, unless that only counts and names follow it.
+    is_shifted = not names_id(names[0]) or (counted and all(is_text(row.cell(1)) for row in body))
+    if row_names and one_more and names[0] and is_shifted:
         return ["", *names]
     # The last columns may have values and no heading. One long row alone is a fault.
     lengths = sorted(len(row.cells) for row in body) or [0]
@@ -53,7 +55,7 @@ def sample_rows(table: Table, start: int, names: Sequence[str]) -> Iterator[Row]
     for row in table.rows(start):
         if names[corner] and clean(row.cell(corner)) == names[corner] and is_repeat(row, names):
             continue
-        label = clean(row.cells[0])
+        label = clean(next((cell for cell in row.cells if cell.strip()), ""))
         if is_summary(label):
             totals.append(row)
             continue

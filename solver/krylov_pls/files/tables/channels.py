@@ -8,6 +8,7 @@ from krylov_pls.data.errors import listing
 from krylov_pls.files import units
 from krylov_pls.files.tables import blocks, headings, roles, selection, shapes
 from krylov_pls.files.tables.captions import Captions
+from krylov_pls.files.tables.fields import is_summary
 from krylov_pls.files.tables.numbers import is_number, rough
 from krylov_pls.files.tables.orientation import rough_block
 from krylov_pls.files.tables.table import Row, Table
@@ -129,6 +130,9 @@ def _results(table: Table, captions: Captions, sample: list[Row], columns: list[
             "layout_assumed", f"its {len(columns)} unnamed columns were each read as a spectrum."
         )
     kept = [column for column in columns if not _SPREAD.fullmatch(words[column])] or columns
+    samples = [column for column in kept if not is_summary(words[column])]
+    # Beside a single column, "Average" may be the result and "Current" the last scan.
+    kept = samples if len(samples) > 1 else kept
     if not any(_RAW.fullmatch(words[column]) for column in kept):
         return kept
     raw = [at for at in kept if _RAW_SAMPLE.fullmatch(words[at])]

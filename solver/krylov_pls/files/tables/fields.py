@@ -14,7 +14,8 @@ from krylov_pls.files.tables import headings, selection
 from krylov_pls.files.tables.numbers import is_error, is_fault, is_missing, is_number, rough
 
 _SUMMARY = re.compile(
-    r"(grand )?totals?|sum|summe|mean|average|avg|median|mittelwert|std\.? ?dev\.?|sd|min|max"
+    r"(grand )?totals?|sum|summe|mean|average|avg|median|mittelwert|moyenne|m(in|ax)(imum)?"
+    r"|std?\.? ?dev\.?|standard deviation|sd|variance|range|count|(cv|rsd) ?(%|\(%\))|rsd"
 )
 _BOUND = re.compile(r"[<>≤≥~]=? ?([\d.,]+|lo[dq])", re.IGNORECASE)
 _MONTH = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
@@ -96,7 +97,7 @@ class Field:
 
 def is_summary(name: str) -> bool:
     """Whether a row with this id is a spreadsheet's total rather than a sample."""
-    return len(name) < 20 and bool(_SUMMARY.fullmatch(headings.fold(name).rstrip(":")))
+    return len(name) <= 20 and bool(_SUMMARY.fullmatch(headings.fold(name).rstrip(":")))
 
 
 def named(source: Source, fields: Sequence[Field], name: str | None) -> Field | None:

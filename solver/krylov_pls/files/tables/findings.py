@@ -1,5 +1,6 @@
 """What the columns beside the spectra say about the samples, once each has its role."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,8 @@ from krylov_pls.files.tables.fields import Field
 from krylov_pls.files.tables.numbers import Notation
 from krylov_pls.files.tables.replicates import carried_down
 from krylov_pls.files.tables.roles import Roles
+
+_STANDARD = re.compile(r"(dark|white)([ _-]?(ref(erence)?|current))?|ref(erence)?", re.IGNORECASE)
 
 
 def sample_ids(source: Source, fields: Sequence[Field], id_field: Field | None) -> list[str] | None:
@@ -46,6 +49,7 @@ def find_findings(
         kept += [*findings.targets, *(findings.labels or ()), *(findings.groups or ())]
         _report(source, found if id_field in fields else replace(found, id=None))
         _warn(source, found)
+        _doubt_standards(source, fields)
     doubt_encoding(source, kept)
     return findings
 
@@ -96,6 +100,20 @@ def _report(source: Source, found: Roles) -> None:
     ):
         if field.heading or (field.name and not field.is_empty):
             source.report(role, {-1 if field.column is None else field.column: field.name}, reason)
+
+
+def _doubt_standards(source: Source, fields: Sequence[Field]) -> None:
+    """Rows are never left out by their names, since chocolate is dark or white too."""
+    for field in fields:
+        if field.is_numeric:
+            continue
+        found = [cell for cell in dict.fromkeys(field.cells) if _STANDARD.fullmatch(cell)]
+        if any(cell.lower().startswith("dark") for cell in found) and len(found) > 1:
+            source.warn(
+                "spectrum_assumed",
+                f"the rows marked {listing(found)} were read as samples. If they are the "
+                "instrument's dark and reference scans, remove them.",
+            )
 
 
 def _warn(source: Source, found: Roles) -> None:

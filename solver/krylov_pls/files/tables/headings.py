@@ -30,13 +30,21 @@ _ID = re.compile(
     rf"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon)s?{_NUMBERED}?"
     rf"|id|ids|identifier|(lab|lims){_NUMBERED}"
 )
-_WEAK_ID = re.compile(rf"{_NUMBERED}|index|row|obs|n[°º]|unnamed0|")
+_WEAK_ID = re.compile(
+    rf"{_NUMBERED}|(row|obs|observation|s[lr]?|serial){_NUMBERED}|index|idx|row(name)?s?|obs|n[°º]"
+    r"|unnamed0\d?|level0|"
+)
+_KEY = re.compile(r".*([\s_.-](?i:id)|[a-z]I[Dd])|(?i:id)[\s_.-].+")
+_COUNT = re.compile(r"x( 1)?|v1|1|.* (no|nr|num|number)")
+_REPLICATE = re.compile(
+    rf"(rep|replicate|replication|repeat|repetition|subsample|wiederholung|wdh) ?{_NUMBERED}?"
+)
 _DATE = re.compile(r"(.* )?(date|datum|fecha|timestamp|datetime|scanned|acquired)( .*)?")
 _KIND = re.compile(
     r"(.* )?(class|classe|klasse|label|type|typ|tipo|kind|category|variety|cultivar|sorte|species"
     r"|genotype|breed|origin|region|country|site|location|farm|brand|product|material|grade"
     r"|treatment|batch|lot|season|year|month|day|operator|analyst|user|instrument|device"
-    r"|set|subset|dataset|split|partition|status|comments?|remarks?|notes?)( name)?"
+    r"|set|subset|dataset|split|partition|status|comments?|remarks?|notes?)( name| id)?"
 )
 _PROCESS = re.compile(
     r"\b(temp\w*|t[cit]?|press\w*|p[it]|flow\w*|f[it]|feed|level|speed|sensor|zone|tray|stage"
@@ -63,6 +71,20 @@ def names_id(heading: str) -> bool:
 
 def names_row_number(heading: str) -> bool:
     return bool(_WEAK_ID.fullmatch(re.sub(r"[\s_.:-]", "", fold(heading))))
+
+
+def names_key(heading: str) -> bool:
+    """Such as plant_id or PointID, which may name the samples or only something that they share."""
+    return len(heading) < 80 and bool(_KEY.fullmatch(heading))
+
+
+def could_name_count(heading: str) -> bool:
+    """Such as "Fruit No.", or the X and ...1 that R gives row names. A kappa number is measured."""
+    return bool(_COUNT.fullmatch(words_of(heading))) or heading.endswith("#")
+
+
+def names_replicate(heading: str) -> bool:
+    return bool(_REPLICATE.fullmatch(words_of(heading)))
 
 
 def words_of(heading: str) -> str:

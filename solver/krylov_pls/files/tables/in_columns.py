@@ -98,7 +98,7 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         values.add(row)
     single = sum(map(len, series.values())) == 1
     has_fields = captions.names_samples or not single
-    below = [row for row in footer if captions.names_samples and _names_target(row)]
+    below = [row for row in footer if has_fields and _names_target(row)]
     above = [] if has_fields else [row for row in captions.rows[1:] if is_number(row.cells[-1])]
     for row in above + footer:
         if row not in below:

@@ -66,6 +66,13 @@ def read_rows(table: Table, layout: InRows) -> Batch:
         x, axis = x[:, kept], None if axis is None else axis[kept]
         columns = [columns[at] for at in np.flatnonzero(kept)]
 
+    if header is None and shapes.jumps_at_an_end(x):
+        source.warn(
+            "spectrum_assumed",
+            "the first or last values of each row do not continue the rest. If they are "
+            "reference values, name them in target_names, as in 'column 1'.",
+        )
+
     own_names = variable_names(source, names, columns) if header and axis is None else None
     doubt_encoding(source, own_names or ())
     _report(source, names, columns, variables.unused)

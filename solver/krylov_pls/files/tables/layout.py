@@ -1,5 +1,6 @@
 """Where a table's numbers start, and whether its spectra lie in rows, in columns, or long."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -26,6 +27,10 @@ from krylov_pls.files.tables.orientation import (
 from krylov_pls.files.tables.table import Row, Table
 
 _LEAST_CHANNELS = 10
+_UNIT = re.compile(
+    r"[(\[]?(-|(wt\.? ?)?%( ?(w/w|v/v|dm|db|wb))?|pp[mb]|°\w+|[mµμnk]?(g|mol|j|cal)/\w{1,5})[)\]]?",
+    re.IGNORECASE,
+)
 
 
 def find_layout(table: Table) -> InRows | InColumns | Long:
@@ -148,15 +153,19 @@ def _differs_from_samples(row: Row, below: list[Row]) -> bool:
 
 
 def _with_names_above(head: list[Row], at: int) -> Row:
-    """A header may take two rows, with the names of the first columns above the positions."""
+    """A header may take two rows, with the first columns' names above their units, if any."""
     row = head[at]
     if at == 0 or len(head[at - 1].filled()) < 2:
         return row
     upper = head[at - 1]
     cells = [row.cell(column) for column in range(len(row.cells))]
     for column, name in enumerate(upper.cells):
-        if is_text(name) and column < len(cells) and not cells[column]:
+        if not is_text(name) or column >= len(cells):
+            continue
+        if not cells[column]:
             cells[column] = name
+        elif unit := _UNIT.fullmatch(cells[column]):
+            cells[column] = name if unit[1] == "-" else f"{name} ({unit[1]})"
     return row._replace(cells=cells)
 
 
@@ -250,11 +259,15 @@ def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn |
 
 
 def _numbers_points(head: list[Row], start: int, column: int) -> bool:
-    """Whether the column only counts the rows of an X and a Y, as a data frame's index does."""
+    """Whether the column only counts the points of the axis beside it, as a frame's index does."""
     rows = head[start : start + 50]
-    if len(rows) < 20 or len(rows[0].cells) != column + 3:
+    if len(rows) < 20 or (width := len(rows[0].cells)) < column + 3:
         return False
     heading = headings.fold(head[start - 1].cell(column + 1)) if start else ""
     index, x = rough_block(rows, [column, column + 1]).T
+    if width > column + 3:  # samples along a line have an x too
+        spectra = rough_block(rows, list(range(column + 2, min(width, column + 100))))
+        if not x.min() >= shapes.LEAST_POSITION or shapes.smooth_direction(spectra) != "columns":
+            return False
     could_be_axis = not heading or bool(VAGUE_AXIS.fullmatch(heading))
     return could_be_axis and shapes.is_counter(index) and shapes.is_regular(x)

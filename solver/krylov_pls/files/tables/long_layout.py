@@ -22,7 +22,7 @@ _WIDEST = 40  # columns
 _WIDEST_BARE = 8  # without a header
 _MOST_SIGNALS = 6  # columns that change from point to point, unless a heading names the axis
 _MANY_ROWS = 900  # sorted by position, the first rows of so long a table may show only two
-_MELTED = re.compile(r"variable|name|key|feature|position|pos")
+_MELTED = re.compile(r"variable|name|key|feature|position|pos|var[12]|level 1")
 _VALUE = re.compile(r"values?|y|signal|intensity|spectrum|spc|wert|valeur|valor")
 
 

@@ -10,7 +10,8 @@ from krylov_pls.files.tables.headings import fold
 _SUFFIX = r"([ _-]?(set|data|samples?))?[ _-]?\d?"
 _TRAINING = re.compile(rf"(train(ing)?|[ck]al(ib)?|[ck]alibr\w+|learn(ing)?){_SUFFIX}")
 _VALIDATION = re.compile(rf"(val|valid(at\w+|ierung|aci[oó]n)?|dev|tun(e|ing)|monitor\w*){_SUFFIX}")
-_TEST = re.compile(rf"(test(ing)?|pred(ict\w*)?|hold[ _-]?out|external|independent){_SUFFIX}")
+_EXTERNAL = r"(val(idation)?[ _.-])?(ext(ernal)?|independent)([ _.-](val(idation)?|test))?"
+_TEST = re.compile(rf"(test(ing)?|pred(ict\w*)?|hold[ _-]?out|{_EXTERNAL}){_SUFFIX}")
 _TRUTHS = {"1": True, "1.0": True, "true": True, "yes": True, "y": True}
 _TRUTHS |= {"0": False, "0.0": False, "false": False, "no": False, "n": False}
 

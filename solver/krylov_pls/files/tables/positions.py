@@ -55,7 +55,9 @@ def restore_thousands(source: Source, axis: Vector, words: str) -> Vector:
     else:
         hundreds, steps = axis[~small], np.diff(np.sort([*axis[~small], *whole]))
         follows_on = 0 < whole.min() - hundreds.max() <= 3 * np.median(steps)
-        if not follows_on or hundreds.min() < 100 or hundreds.max() >= 1000:
+        # 1, 2, ... 99, 100 runs on as it is written.
+        jumps = hundreds.min() > 2 * axis[small].max()
+        if not (follows_on and jumps) or hundreds.min() < 100 or hundreds.max() >= 1000:
             return axis
     return _in_thousands(source, axis, small)
 

@@ -13,6 +13,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from krylov_pls.data.errors import listing
 from krylov_pls.files import units
 from krylov_pls.files.source import Source
@@ -73,7 +75,8 @@ def _ranked(source: Source, fields: Sequence[Field]) -> Iterator[Field]:
     called = [field for field in free if headings.names_id(field.heading)]
     yield from sorted(called, key=lambda field: len(called) > 1 and not is_text(field))
     yield from (field for field in free if is_text(field) and not _seems_shared(field))
-    yield from filter(counts_rows, free)
+    numbered = filter(counts_rows, free)
+    yield from sorted(numbered, key=lambda field: not headings.names_key(field.heading))
     # In a corner, "Wavelength" speaks of the header beside it, and the ids stand below.
     yield from (field for field in free[:1] if units.names_axis(field.heading))
     yield from filter(is_text, free)
@@ -99,10 +102,23 @@ def find_id(source: Source, fields: Sequence[Field]) -> Field | None:
 
 
 def counts_rows(field: Field) -> bool:
-    """Whether it numbers the samples, under a heading such as "No." or under none."""
+    """Whether it numbers the samples, under a heading such as "No." or plant_id, or under none."""
+    if headings.could_name_count(field.heading) and _counts_up(field):
+        return True
     if field.heading:
-        return headings.names_row_number(field.heading) and (field.is_whole or field.is_codes)
+        is_called = headings.names_row_number(field.heading) or headings.names_key(field.heading)
+        return is_called and (field.is_whole or field.is_codes)
     return field.is_whole and (field.column in (0, None) or not field.repeats)
+
+
+def _counts_up(field: Field) -> bool:
+    """Whether it is whole numbers that rise, mostly by one: some rows may have been taken out."""
+    steps = np.diff(field.rough)
+    return field.is_whole and len(steps) > 1 and bool(steps.min() > 0 and np.median(steps) == 1)
+
+
+def counts_replicates(field: Field) -> bool:
+    return headings.names_replicate(field.heading) and field.is_whole
 
 
 def references(source: Source, fields: Sequence[Field]) -> list[Field]:
@@ -128,7 +144,7 @@ def _names_samples(source: Source, field: Field, fields: Sequence[Field]) -> boo
         counts_scans = field.is_whole and headings.names_scan(field.heading)
         most = _MOST_RESCANS if _is_coded(field) else 2
         return same is None or (rescans <= most and not counts_scans)
-    if is_dates or headings.names_kind(field.heading):
+    if is_dates or headings.names_kind(field.heading) or counts_replicates(field):
         return False
     if 1 / rescans >= _MOSTLY_DISTINCT:
         return True
@@ -179,6 +195,8 @@ def _why_no_target(field: Field) -> str | None:
         return "it holds text"
     if headings.names_id(field.heading) or counts_rows(field):
         return "it numbers the rows"
+    if counts_replicates(field):
+        return "it numbers the replicates"
     return None
 
 
@@ -190,7 +208,8 @@ def _replicated(
         return None
     for field in [each for each in rest if each.repeats][:_MOST_TRIED]:
         is_called = headings.names_id(field.heading) or headings.fold(field.heading) == "group"
-        is_shared = field.is_numeric or field.is_dates or headings.names_kind(field.heading)
+        is_measured = field.is_numeric and not counts_rows(field)
+        is_shared = is_measured or field.is_dates or headings.names_kind(field.heading)
         least = max(_LEAST_GROUPS, len(field.given) / _MOST_CODED_RESCANS)
         could_be = is_called or (not is_shared and len(set(field.given)) >= least)
         could_be = could_be and not partition.is_split(field)

@@ -6,6 +6,7 @@ from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.files.batch import is_monotonic
 
 LEAST_POSITION = 180  # about where an axis in nm or cm-1 may start
+_END, _JUMP = 10, 5  # a step among the outer columns, against the largest between the others
 
 
 def is_counter(values: Vector) -> bool:
@@ -56,6 +57,14 @@ def runs_smoothly(block: Matrix) -> bool:
     rows = [values for row in block if len(values := row[np.isfinite(row)]) > 3]
     smooth = [np.median(np.abs(np.diff(row, 2))) < 0.5 * row.std() for row in rows]
     return bool(smooth) and sum(smooth) >= 0.8 * len(smooth)
+
+
+def jumps_at_an_end(x: Matrix) -> bool:
+    """Whether the first or last columns do not continue the rest, as in [y X]."""
+    if x.shape[1] <= 3 * _END:
+        return False
+    steps = np.median(np.abs(np.diff(x[:200].astype(float))), axis=0)
+    return bool(max(steps[:_END].max(), steps[-_END:].max()) > _JUMP * steps[_END:-_END].max())
 
 
 def smooth_direction(block: Matrix) -> str | None:

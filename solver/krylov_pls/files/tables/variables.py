@@ -1,5 +1,6 @@
 """The variables of a table in rows: those of a hint, a model or a block, or all of its numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,9 +13,11 @@ from krylov_pls.files.source import Source
 from krylov_pls.files.tables import blocks, body, headings, partition, roles, selection, shapes
 from krylov_pls.files.tables.blocks import Block
 from krylov_pls.files.tables.fields import Field, named
+from krylov_pls.files.tables.orientation import rough_block
 from krylov_pls.files.tables.table import Row
 
 _RUN = 4  # numbered headings
+_PACKED = re.compile(r"[\[({]\s*([-+]?\d[\d.e+-]*[,;\s]+){5}")
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,10 @@ def find_variables(
         _doubt_run(source, names, sample, block, free)
     else:
         fields = _head_fields(names, sample)
+        _refuse_packed(source, [each for each in fields if each.column in free])
         numeric = _named if any(names) else _unnamed
         chosen = Variables([at for at in numeric(source, fields) if at in free])
-        _doubt_named(source, [names[at] for at in chosen.columns])
+        _doubt_named(source, [names[at] for at in chosen.columns], chosen.columns, sample)
     if not chosen.columns:
         raise source.error("no_spectra", "none of its columns is left to be the spectrum.")
     spare = {at for block in found for at in block.columns} - set(chosen.columns)
@@ -127,11 +131,27 @@ def _doubt_run(
         )
 
 
-def _doubt_named(source: Source, names: list[str]) -> None:
+def _refuse_packed(source: Source, fields: list[Field]) -> None:
+    """A data frame writes an array as one cell, which would leave only the targets as variables."""
+    for each in fields:
+        if each.cells and _PACKED.match(each.cells[0]):
+            raise source.error(
+                "no_spectra",
+                f"column {listing([each.name])} holds a list of numbers in each cell. Give each "
+                "point a column of its own, or save the table as Parquet.",
+                each.lines[0],
+            )
+
+
+def _doubt_named(source: Source, names: list[str], columns: list[int], sample: list[Row]) -> None:
     """A few numbered columns may be the spectrum after all, and the others its reference values."""
     wordings = [(headings.split_number(name) or ("", ""))[0] for name in names]
     counts = Counter(filter(None, wordings))
-    others = [name for name, words in zip(names, wordings, strict=True) if counts[words] < _RUN]
+    numbered = [at for at, words in zip(columns, wordings, strict=True) if words]
+    # Such as A_410, B_435, C_460, which share no word.
+    is_curve = shapes.runs_smoothly(rough_block(sample[:30], numbered[:200]))
+    least = 1 if is_curve else _RUN
+    others = [name for name, words in zip(names, wordings, strict=True) if counts[words] < least]
     if others and len(others) < len(names):
         source.warn(
             "spectrum_assumed",
@@ -156,7 +176,7 @@ def _named(source: Source, fields: list[Field]) -> list[int]:
         for at, each in enumerate(fields)
         if each is not ids and each.is_numeric and not headings.names_id(each.heading)
         if not (roles.counts_rows(each) and (at == 0 or not each.repeats))
-        if not partition.is_split(each)
+        if not partition.is_split(each) and not roles.counts_replicates(each)
     ]
     is_stacked = any(each.repeats and not each.is_numeric for each in fields) or (
         ids and ids.repeats
