@@ -89,6 +89,9 @@ def _holds_positions(block: Block, others: list[Block], has_axis: bool) -> bool:
     if not block.words:
         return has_axis or shapes.is_regular(values)
     is_whole = not (values % 1).any()
+    # Peaks, such as masses, lie at uneven distances.
+    if len(values) >= _VERY_MANY and not is_whole and is_monotonic(block.values):
+        return not headings.names_process(block.words)
     if not shapes.is_regular(values) or (is_whole and values[0] <= 2):
         return False
     if values[0] < shapes.LEAST_POSITION and is_whole and not block.sure:

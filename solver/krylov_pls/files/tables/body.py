@@ -12,6 +12,7 @@ from krylov_pls.files.tables.numbers import is_missing, is_number, is_text
 from krylov_pls.files.tables.table import Row, Table
 
 TEXT_CELL = 8  # the numbers that would fit in a string's memory
+_AMONG_TOTALS = ("std", "cv", "se", "n", "25%", "50%", "75%")  # by themselves, these name samples
 
 
 def column_names(table: Table, header: Row, start: int) -> list[str]:
@@ -56,7 +57,7 @@ def sample_rows(table: Table, start: int, names: Sequence[str]) -> Iterator[Row]
         if names[corner] and clean(row.cell(corner)) == names[corner] and is_repeat(row, names):
             continue
         label = clean(next((cell for cell in row.cells if cell.strip()), ""))
-        if is_summary(label):
+        if is_summary(label) or (totals and fold(label) in _AMONG_TOTALS):
             totals.append(row)
             continue
         if len(row.cells) > len(names):

@@ -27,8 +27,9 @@ _SURE_PREFIXES = ("x", "nm", "wl", "wn", "wvl", "wavelength", "wavenumber")
 _MANY = 10  # headings alike, where their words do not prove that they are positions
 _NUMBERED = r"(id|name|no|nr|num|number|nummer|code|#)"
 _ID = re.compile(
-    rf"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon)s?{_NUMBERED}?"
-    rf"|id|ids|identifier|(lab|lims){_NUMBERED}"
+    r"(sample|specimen|spectrum|scan|file|probe|proben|muestra|[eé]chantillon|amostra|campione"
+    rf"|vzorek|próbka|образец|проба|样品|样本|試料|시료)s?({_NUMBERED}|编号|名称|番号|名)?"
+    rf"|id|ids|identifier|barcode|(lab|lims){_NUMBERED}"
 )
 _WEAK_ID = re.compile(
     rf"{_NUMBERED}|(row|obs|observation|s[lr]?|serial){_NUMBERED}|index|idx|row(name)?s?|obs|n[°º]"

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from krylov_pls.data.arrays import Vector
+from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import listing
 from krylov_pls.files import units
 from krylov_pls.files.batch import Batch
@@ -77,6 +77,8 @@ def read_rows(table: Table, layout: InRows) -> Batch:
     doubt_encoding(source, own_names or ())
     _report(source, names, columns, variables.unused)
     id_field = roles.find_id(source, fields)
+    if id_field and axis is None and source.context.hints.layout is None:
+        _refuse_axis_as_ids(source, id_field, x)
     findings = find_findings(source, fields, id_field, notation)
     if axis is not None and len(axis) < min(3, len(findings.targets)):
         source.warn(
@@ -137,6 +139,20 @@ def _report(source: Source, names: list[str], columns: list[int], unused: dict[i
     source.report("spectrum", by_place(columns))
     for reason in dict.fromkeys(unused.values()):
         source.report("unused", by_place([at for at in unused if unused[at] == reason]), reason)
+
+
+def _refuse_axis_as_ids(source: Source, ids: Field, x: Matrix) -> None:
+    """A table on its side has the names of its targets and its positions in one column."""
+    positions = ids.rough[np.isfinite(ids.rough)]
+    is_mixed = len(ids.given) / 2 < len(positions) < len(ids.given)
+    if not (is_mixed and shapes.is_stepped_axis(positions)):
+        return
+    if shapes.smooth_direction(x[np.isfinite(ids.rough), :100][:100]) != "rows":
+        raise source.error(
+            "ambiguous_layout",
+            f"column {listing([ids.name])} seems to hold the axis. If so, make it the first "
+            "column. If it holds the samples' ids, set layout to rows.",
+        )
 
 
 def _is_another_header(row: Row, corner: str, columns: list[int], axis: Vector) -> bool:

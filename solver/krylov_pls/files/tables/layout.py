@@ -27,8 +27,8 @@ from krylov_pls.files.tables.orientation import (
 from krylov_pls.files.tables.table import Row, Table
 
 _LEAST_CHANNELS = 10
-_UNIT = re.compile(
-    r"[(\[]?(-|(wt\.? ?)?%( ?(w/w|v/v|dm|db|wb))?|pp[mb]|°\w+|[mµμnk]?(g|mol|j|cal)/\w{1,5})[)\]]?",
+_UNIT_OR_BLANK = re.compile(
+    r"[(\[]?(|-|(wt\.? ?)?%( ?(w/w|v/v|dm|db|wb))?|pp[mb]|°\w+|[mµμnk]?(g|mol|j)/\w{1,5})[)\]]?",
     re.IGNORECASE,
 )
 
@@ -160,12 +160,8 @@ def _with_names_above(head: list[Row], at: int) -> Row:
     upper = head[at - 1]
     cells = [row.cell(column) for column in range(len(row.cells))]
     for column, name in enumerate(upper.cells):
-        if not is_text(name) or column >= len(cells):
-            continue
-        if not cells[column]:
+        if is_text(name) and column < len(cells) and _UNIT_OR_BLANK.fullmatch(cells[column]):
             cells[column] = name
-        elif unit := _UNIT.fullmatch(cells[column]):
-            cells[column] = name if unit[1] == "-" else f"{name} ({unit[1]})"
     return row._replace(cells=cells)
 
 
@@ -269,5 +265,5 @@ def _numbers_points(head: list[Row], start: int, column: int) -> bool:
         spectra = rough_block(rows, list(range(column + 2, min(width, column + 100))))
         if not x.min() >= shapes.LEAST_POSITION or shapes.smooth_direction(spectra) != "columns":
             return False
-    could_be_axis = not heading or bool(VAGUE_AXIS.fullmatch(heading))
+    could_be_axis = heading in ("", "0") or bool(VAGUE_AXIS.fullmatch(heading))
     return could_be_axis and shapes.is_counter(index) and shapes.is_regular(x)

@@ -79,7 +79,11 @@ def _header(table: Table) -> tuple[int, list[str], list[Row]]:
         return 0, [], []
     width = Counter(len(row.cells) for row in head[first:]).most_common(1)[0][0]
     above = headings.pick_header(head[:first], headings.hinted_names(table.source.context))
-    if above is None or len(head[above].filled()) < width - 1:
+    *keys, last = head[first].cells
+    # Pandas heads the values of a stacked frame with 0.
+    if last == "0" and above is None and not any(map(is_number, keys)):
+        start, names = first + 1, head[first].cells
+    elif above is None or len(head[above].filled()) < width - 1:
         start, names = first, [""] * width
         # A header of positions is full of numbers too, and so was taken for the first point.
         kinds = [list(map(is_text, row.cells)) for row in head[first : first + 2]]

@@ -100,7 +100,7 @@ def decide(
     if headings.is_hinted(corner, set(map(headings.fold, target_names))):
         return "rows", False
     block = rough_block(body, others)
-    smooth = shapes.smooth_direction(block)
+    smooth = shapes.smooth_direction(block[:, np.isfinite(block).any(axis=0)])
     if down.named:  # though a corner that says "Wavelength" may speak of the header
         return _under_axis_name(down, len(others), smooth) if rows.has_axis else ("columns", False)
     is_id = headings.names_id(corner) or headings.is_hinted(corner, hinted)
@@ -113,7 +113,9 @@ def decide(
         return _under_numbers(header, down, clues, hinted)
     if VAGUE_AXIS.fullmatch(headings.fold(corner)):
         return "columns", False
-    if any(is_text(cell) for row in body[:3] for cell in row.cells[down.column + 1 :]):
+    has_text = any(is_text(cell) for row in body[:3] for cell in row.cells[down.column + 1 :])
+    # Spectra in columns may have a column of units or remarks too.
+    if has_text and not (smooth == "columns" and shapes.is_stepped_axis(down.values)):
         return "rows", False
     return _under_names(down, clues)
 

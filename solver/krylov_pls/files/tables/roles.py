@@ -150,7 +150,7 @@ def _names_samples(source: Source, field: Field, fields: Sequence[Field]) -> boo
         return True
     if same is False or not (field.heading or not field.is_numeric):
         return False
-    most = _MOST_CODED_RESCANS if _is_coded(field) else _MOST_RESCANS
+    most = _MOST_CODED_RESCANS if _is_coded(field) and not field.is_numeric else _MOST_RESCANS
     return rescans <= most or (context.references is not None and n_names > 1)
 
 

@@ -38,6 +38,13 @@ def is_grid(values: Vector) -> bool:
     return is_even(values) or (len(values) >= 8 and is_regular(values))
 
 
+def is_stepped_axis(values: Vector) -> bool:
+    """Such as 850, 852, 854, ..., as nobody numbers samples."""
+    if len(values) < 12 or values.min() < LEAST_POSITION:
+        return False
+    return is_regular(values) and bool(np.abs(np.median(np.diff(values))) != 1)
+
+
 def stands_apart(values: Vector, others: Matrix) -> bool:
     """Whether `values` is an axis above the spectra `others`, rather than one more of them."""
     others = others[np.isfinite(others).all(axis=1)]

@@ -57,7 +57,8 @@ def find_variables(
         block = blocks.choose(source, names, found)
         chosen = Variables(block.columns, block)
         _warn_of_choice(source, names, block, found)
-        _doubt_run(source, names, sample, block, free)
+        others = (at for each in found if each is not block for at in each.columns)
+        _doubt_run(source, names, sample, block, free.difference(others))
     else:
         fields = _head_fields(names, sample)
         _refuse_packed(source, [each for each in fields if each.column in free])
@@ -118,10 +119,13 @@ def _warn_of_choice(source: Source, names: list[str], block: Block, found: list[
 def _doubt_run(
     source: Source, names: list[str], sample: list[Row], block: Block, free: set[int]
 ) -> None:
-    """With target_names, numbers beside channels that make no curve may be meant as variables."""
-    if not source.context.hints.target_names or blocks.is_curve(block, sample):
-        return
+    """Numbers amid channels, as B8A is, or beside ones that make no curve, may be variables too."""
     beside = free - set(block.columns)
+    if not source.context.hints.target_names or blocks.is_curve(block, sample):
+        inside = range(min(block.columns), max(block.columns))
+        beside = {at for at in beside if at in inside and not block.has_axis}
+    if not beside:
+        return
     fields = [each for at, each in enumerate(_head_fields(names, sample[:20])) if at in beside]
     if spare := roles.references(source, fields):
         source.warn(
