@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from harness import zoo
-from harness.api import ok, refused
+from harness.api import everything, ok, refused
+from harness.making import table, workbook, zipped
 from harness.server import Server
 
 
@@ -34,6 +35,17 @@ def test_a_reply_far_larger_than_its_request(tight, path, route, count):
     empty = {"n_variables": 24, "indptr": [0] * (count + 1), "indices": [], "values": []}
     response = tight.post(f"{path}/{route}", json={"x_sparse": empty})
     assert "at a time" in refused(response, 413, "too_large")["detail"]
+
+
+@pytest.mark.parametrize("packing", ["zip", "workbook"])
+def test_a_file_that_unpacks_past_the_limit_is_named_and_nothing_is_stored(tight, packing):
+    rows = [[str(row).ljust(30_000, "x")] for row in range(150)]
+    bad = workbook({"scans": rows}) if packing == "workbook" else zipped({"a.csv": table(rows)})
+    before = list(everything(tight, "/v1/datasets"))
+    files = [("file", ("good", "400,1\n402,3\n404,2\n")), ("file", ("bad", bad))]
+    response = tight.post("/v1/datasets/upload", files=files)
+    assert refused(response, 413, "too_large")["detail"].startswith("'bad':")
+    assert list(everything(tight, "/v1/datasets")) == before
 
 
 def test_the_replies_of_several_models_count_together(tight, path):

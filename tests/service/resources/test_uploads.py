@@ -1,28 +1,15 @@
 """The readers through a running service."""
 
-import io
-
 import numpy as np
-import openpyxl
 import pytest
 
 from harness.api import everything, ok, refused, train
 from harness.making import MEAT, meat_rows, omnic, table, xy, zipped
-from harness.server import Server
 
-LIMIT = 1 << 20
 LAB = table((row[:4] for row in meat_rows()), ";").replace(".", ",")
 SCANS = {
     f"{name}.txt": xy(MEAT.axis, x, "nm,Abs\n") for name, x in zip(MEAT.ids, MEAT.x, strict=True)
 }
-
-pytestmark = pytest.mark.xdist_group("uploads")
-
-
-@pytest.fixture(scope="module")
-def service(new_place):
-    with Server(**new_place(), max_body_bytes=LIMIT) as running:
-        yield running
 
 
 def parts(files, references=None):
@@ -30,17 +17,8 @@ def parts(files, references=None):
     return [("file", item) for item in files.items()] + lab
 
 
-def large_workbook():
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in range(40):
-        book.active.append([str(row).ljust(30_000, "x")])
-    book.save(file)
-    return file.getvalue()
-
-
 @pytest.mark.parametrize("files", [SCANS, {"day.zip": zipped({**SCANS, "lab.csv": LAB})}])
-def test_scans_and_a_labs_table_make_a_model_that_predicts_from_files(service, files):
-    client = service.client
+def test_scans_and_a_labs_table_make_a_model_that_predicts_from_files(client, files):
     dataset = ok(client.post("/v1/datasets/upload", files=parts(files, LAB)), 201)
     data = ok(client.get(f"/v1/datasets/{dataset['id']}/data"))
     assert (data["x"], data["axis"]) == (MEAT.x.tolist(), MEAT.axis.tolist())
@@ -54,21 +32,19 @@ def test_scans_and_a_labs_table_make_a_model_that_predicts_from_files(service, f
 
 
 @pytest.mark.parametrize(
-    ("status", "code", "place", "content"),
+    ("code", "place", "content"),
     [
-        (422, "ragged_rows", ", line 13:", lambda: table(meat_rows())[:-300]),
-        (422, "damaged_file", ":", lambda: omnic([MEAT.x[0]])[:-40]),
-        (422, "damaged_file", ":", lambda: zipped(SCANS)[:-40]),
-        (422, "unknown_format", ":", lambda: b"%PDF-1.7\n"),
-        (413, "too_large", ":", lambda: zipped({"zeros.csv": b"0" * 2 * LIMIT})),
-        (413, "too_large", ":", large_workbook),
+        ("ragged_rows", ", line 13:", lambda: table(meat_rows())[:-300]),
+        ("damaged_file", ":", lambda: omnic([MEAT.x[0]])[:-40]),
+        ("damaged_file", ":", lambda: zipped(SCANS)[:-40]),
+        ("unknown_format", ":", lambda: b"%PDF-1.7\n"),
     ],
 )
-def test_one_bad_file_is_named_and_nothing_is_stored(service, status, code, place, content):
+def test_one_bad_file_is_named_and_nothing_is_stored(server, code, place, content):
     def stored():
-        return list(everything(service.client, "/v1/datasets")), service.artifacts()
+        return list(everything(server.client, "/v1/datasets")), server.artifacts("d_")
 
     before = stored()
-    reply = service.client.post("/v1/datasets/upload", files=parts({**SCANS, "bad": content()}))
-    assert refused(reply, status, code)["detail"].startswith(f"'bad'{place}")
+    reply = server.client.post("/v1/datasets/upload", files=parts({**SCANS, "bad": content()}))
+    assert refused(reply, 422, code)["detail"].startswith(f"'bad'{place}")
     assert stored() == before
