@@ -176,7 +176,7 @@ def _names_target(row: Row) -> bool:
 
 def _is_point(row: Row, layout: InColumns) -> bool:
     """Whether the row's first cell is a number, which no footer's is."""
-    cell = next((cell for cell in row.cells if cell.strip()), "").strip()
+    cell = row.cells[0].strip() or next(filter(None, map(str.strip, row.cells)), "")
     if layout.axis_column is None and not is_number(cell):
         return sum(is_number(clean(cell)) for cell in row.cells) > len(row.cells) / 2
     return is_number(cell) or bool(layout.position(clean(cell)))

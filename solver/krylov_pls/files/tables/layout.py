@@ -212,8 +212,8 @@ def _channels_down(table: Table, first: int, rows: InRows, hinted: set[str]) -> 
 
 
 def _axis_column(head: list[Row], counts: list[int], first: int) -> AxisColumn | None:
-    leading = [next((at for at, cell in enumerate(row.cells) if cell), 0) for row in head]
-    column = min(leading[first : first + 5])
+    top = head[first : first + 5]
+    column = min(next((at for at, cell in enumerate(row.cells) if cell), 0) for row in top)
 
     def position(at: int) -> float:
         return rough(headings.bare_position(head[at].cell(column)))

@@ -69,7 +69,7 @@ class Table:
         rest = (row for row in rows if row.cells)
         head, n_cells = [], 0
         for row in rest:
-            head.append(row._replace(cells=list(map(clean, row.cells))))
+            head.append(Row(row.line, list(map(clean, row.cells)), row.width))
             n_cells += len(row.cells)
             enough = n_cells >= _HEAD_CELLS and len(head) >= _LEAST_ROWS
             if enough or len(head) >= _HEAD_ROWS or (n_cells >= _MOST_CELLS and len(head) > 3):
