@@ -98,7 +98,7 @@ def read_columns(table: Table, layout: InColumns) -> Iterator[Batch]:
         values.add(row)
     single = sum(map(len, series.values())) == 1
     has_fields = captions.names_samples or not single
-    below = [row for row in footer if captions.names_samples and _names_target(row)]
+    below = [row for row in footer if has_fields and _names_target(row)]
     above = [] if has_fields else [row for row in captions.rows[1:] if is_number(row.cells[-1])]
     for row in above + footer:
         if row not in below:
@@ -176,7 +176,7 @@ def _names_target(row: Row) -> bool:
 
 def _is_point(row: Row, layout: InColumns) -> bool:
     """Whether the row's first cell is a number, which no footer's is."""
-    cell = next((cell for cell in row.cells if cell.strip()), "").strip()
+    cell = row.cells[0].strip() or next(filter(None, map(str.strip, row.cells)), "")
     if layout.axis_column is None and not is_number(cell):
         return sum(is_number(clean(cell)) for cell in row.cells) > len(row.cells) / 2
     return is_number(cell) or bool(layout.position(clean(cell)))
