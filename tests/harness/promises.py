@@ -6,7 +6,7 @@ from functools import cached_property
 
 import krylov_pls
 import krylov_pls.sklearn
-from krylov_pls_service import cli
+from krylov_pls_service.cli.arguments import parser as command_line
 from krylov_pls_service.settings import Settings
 
 _ROLES = ["open", "predict", "train", "admin"]
@@ -98,7 +98,7 @@ def _allows(wide, narrow):
 def python_interface():
     """Each public name with its parameters, as [name, kind, default]; each setting; each flag."""
     found = {f"setting {name}": [] for name in Settings.model_fields}
-    for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
+    for command, parser in command_line()._subparsers._group_actions[0].choices.items():
         found |= {f"krylov-pls {command} {flag}": [] for flag in parser._option_string_actions}
     for module in (krylov_pls, krylov_pls.sklearn):
         for name in module.__all__:

@@ -1,151 +1,38 @@
-"""The command line. Each command imports only what it needs, so that it starts quickly."""
+"""The command line. A command's module is imported only when it is run, so that it starts fast."""
 
-import argparse
 import gc
-import json
 import os
-import signal
-import socket
 import sys
-import threading
-from importlib.metadata import version
-from pathlib import Path
+from importlib import import_module
 
-from pydantic import ValidationError
+from krylov_pls_service.cli.arguments import parser
+from krylov_pls_service.cli.messages import FAILED, INTERRUPTED, describe, say
+from krylov_pls_service.errors import SetupError
 
-from krylov_pls_service import logs
-from krylov_pls_service.errors import ServiceError, SetupError
-from krylov_pls_service.settings import PREFIX, Settings, is_loopback
+# Each of these has `run(arguments)`, which gives the exit code. `service` has the other commands.
+_MODULES = {"train": "train", "predict": "predict", "watch": "watch.command"}
 
 
 def main() -> None:
-    given = {
-        name: value for name, value in vars(_parser().parse_args()).items() if value is not None
-    }
-    command, archive = given.pop("command"), given.pop("archive", None)
-    noted_hash = given.pop("hash", None)
-    try:
-        if command == "openapi":
-            _print_schema()
-            return
-        settings = Settings(**given)
-        logs.configure(settings.log_level)
-        if archive:
-            from krylov_pls_service.storage import backup
+    arguments = parser().parse_args()
+    if arguments.command not in _MODULES:
+        from krylov_pls_service.cli import service
 
-            print((backup.back_up if command == "backup" else backup.restore)(settings, archive))
-        elif command == "audit":
-            print(_verify_audit(settings, noted_hash))
-        else:
-            (_serve if command == "serve" else _work)(settings)
-    except ValidationError as error:
-        faults = (
-            f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}"
-            for fault in error.errors()
-        )
-        sys.exit(f"krylov-pls: {'; '.join(faults)}.")
-    except (SetupError, ServiceError, OSError) as error:
-        sys.exit(f"krylov-pls: {error}")
+        service.run(arguments)
+        return
+    gc.disable()  # imports make no garbage, and collecting would take a fifth of their time
+    command = import_module(f"{__name__}.{_MODULES[arguments.command]}")
+    from krylov_pls import KrylovPLSError
 
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="krylov-pls",
-        description="Turns spectra into PLS calibrations and trusted numbers.",
-        epilog=f"Every setting is also a variable, such as {PREFIX}DATA_DIR.",
-    )
-    parser.add_argument("--version", action="version", version=version("krylov-pls"))
-    commands = parser.add_subparsers(dest="command", required=True)
-    serve = commands.add_parser("serve", help="run the HTTP service and its workers")
-    serve.add_argument("--host", help=f"default 127.0.0.1; others need {PREFIX}API_KEY")
-    serve.add_argument("--port", type=int, help="default 8000; 0 takes a free one")
-    serve.add_argument(
-        "--workers", type=int, help="fit workers, default 1; 0 leaves fits to others"
-    )
-    serve.add_argument(
-        "--demo", action="store_true", default=None, help="train a model under the alias demo"
-    )
-    worker = commands.add_parser("worker", help="run fits for a service")
-    backup = commands.add_parser("backup", help="write the data folder to one file, while it runs")
-    restore = commands.add_parser("restore", help="unpack a backup into an empty data folder")
-    commands.add_parser("openapi", help="print the OpenAPI document")
-    audit = commands.add_parser("audit", help="work with the audit trail")
-    verify = audit.add_subparsers(required=True, metavar="verify").add_parser(
-        "verify", help="find an entry that was edited or removed"
-    )
-    verify.add_argument(
-        "--hash", help="one that an earlier check printed, which must still be there"
-    )
-    for command in (backup, restore):
-        command.add_argument("archive", type=Path, metavar="FILE")
-    for command in (serve, worker, backup, restore, verify):
-        command.add_argument("--data-dir", metavar="DIR", help="default ./krylov-pls-data")
-    return parser
-
-
-def _print_schema() -> None:
-    from krylov_pls_service.server.app import schema
-
-    print(json.dumps(schema(), indent=2))
-
-
-def _verify_audit(settings: Settings, noted_hash: str | None) -> str:
-    from krylov_pls_service.storage import audit
-    from krylov_pls_service.storage.opening import open_as_it_is
-
-    return audit.verify(open_as_it_is(settings), noted_hash)
-
-
-def _serve(settings: Settings) -> None:
-    if settings.api_key is None and not is_loopback(settings.host):
-        raise SetupError(
-            f"Serving on {settings.host} would let other machines in, so it needs an admin key. "
-            f"Set {PREFIX}API_KEY to a long secret, such as the output of "
-            '`python -c "import secrets; print(secrets.token_urlsafe())"`.'
-        )
-    listener = _bind(settings.host, settings.port)
-    _prepare(settings)
-    from krylov_pls_service.jobs.supervisor import Supervisor
-
-    supervisor = Supervisor(settings)
-    supervisor.start()  # the workers warm up while this process imports
-    from krylov_pls_service.server.serving import serve
-
-    serve(settings, listener, supervisor)
-
-
-def _work(settings: Settings) -> None:
-    from krylov_pls_service.jobs.fitter import Fitter
-    from krylov_pls_service.jobs.processes import follow_parent
-
-    follow_parent()
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    _prepare(settings)
-    # These warm up while this process imports.
-    short, long = Fitter(is_long=False), Fitter(is_long=True)
-    from krylov_pls_service.jobs.worker import Worker
-
-    worker = Worker(settings, short, long)
+    gc.freeze()
     gc.enable()
-    worker.run(stop)
-
-
-def _prepare(settings: Settings) -> None:
-    settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    gc.disable()  # until the imports are done: they make no garbage, and collecting slows them
-
-
-def _bind(host: str, port: int) -> socket.socket:
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
-    if os.name == "posix":
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     try:
-        listener.bind((host, port))
-    except OSError as error:
-        raise SetupError(
-            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port."
-        ) from None
-    return listener
+        sys.exit(command.run(arguments))
+    except BrokenPipeError:  # the reader has what it wants, as `head` has
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(FAILED)
+    except (KrylovPLSError, SetupError, OSError) as error:
+        say(describe(error))
+        sys.exit(FAILED)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -36,7 +36,7 @@ def install(service: Service) -> None:
     with suppress(NotFoundError):
         aliases.get(service, ALIAS)
         return
-    training, test = _tecator()
+    training, test = tecator()
     request = FitRequest(
         dataset_id=datasets.create(service, Reading(training), "Tecator", Once()),
         name="Tecator fat",
@@ -53,9 +53,14 @@ def install(service: Service) -> None:
     _replay(service, test)
 
 
+def replayed(sample_id: str) -> str:
+    """What the history calls one of Tecator's test rows."""
+    return f"replay-{sample_id}"
+
+
 def _replay(service: Service, test: Samples) -> None:
     """Record samples that the model has not seen, and report Tecator's own values for them."""
-    model, ids = service.catalog.load(ALIAS), [f"replay-{name}" for name in test.ids]
+    model, ids = service.catalog.load(ALIAS), list(map(replayed, test.ids))
     answer = Answer(model, ids, model.calibration.predict(test))
     asked = recording.Asked(test, ids, CONFIDENCE, _REPLAY)
     if recording.begin(service, asked, {ALIAS: answer}, Once()).result() is None:
@@ -69,7 +74,7 @@ def _replay(service: Service, test: Samples) -> None:
     references.add(service, ALIAS, read, f"A {_REPLAY}", Once())
 
 
-def _tecator() -> tuple[Samples, Samples]:
+def tecator() -> tuple[Samples, Samples]:
     """Its training rows and its test rows."""
     with files(__name__).joinpath("tecator.csv").open("rb") as file:
         hints = Hints(axis_unit="nm", signal_unit="absorbance")

@@ -6,14 +6,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from krylov_pls import (
-    Band,
     Calibration,
     Closeness,
-    Penalty,
-    Recipe,
     Samples,
-    Step,
-    Validation,
     calibrate,
     reconstruct,
     transfer,
@@ -27,19 +22,6 @@ Fields: TypeAlias = Mapping[str, Any]
 OnProgress: TypeAlias = Callable[[float, str], None]
 # The record for the artifact, and the result for the row.
 Made: TypeAlias = tuple[Fields, Fields]
-
-
-def to_recipe(fields: Fields) -> Recipe:
-    def step(given: Fields) -> Step:
-        bands = [Band(**band) for band in given["bands"]] if "bands" in given else None
-        return Step(**{**given, "bands": bands})
-
-    nested = {
-        "penalties": [Penalty(**penalty) for penalty in fields.get("penalties", ())],
-        "preprocessing": [step(given) for given in fields.get("preprocessing", ())],
-        "validation": Validation(**fields.get("validation", {})),
-    }
-    return Recipe(**{**fields, **nested})
 
 
 def reconstruction_arguments(fields: Fields) -> dict[str, Any]:
@@ -61,13 +43,11 @@ def _calibration(store: Store, artifact: Fields) -> Calibration:
 
 
 def _fit(store: Store, task: Fields, on_progress: OnProgress) -> Made:
-    recipe = to_recipe(task["recipe"])
-    return model_of(calibrate(recipe, _samples(store, task["dataset"]), on_progress))
+    return model_of(calibrate(task["recipe"], _samples(store, task["dataset"]), on_progress))
 
 
 def _update(store: Store, task: Fields, on_progress: OnProgress) -> Made:
-    recipe = to_recipe(task["recipe"])
-    calibration = calibrate(recipe, _samples(store, task["dataset"]), on_progress)
+    calibration = calibrate(task["recipe"], _samples(store, task["dataset"]), on_progress)
     parent_values = np.array(task["parent_values"], float)
     update = appraise(calibration, task["new_ids"], parent_values, task["parent_names"])
     record, result = model_of(calibration)

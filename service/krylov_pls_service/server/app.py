@@ -15,6 +15,7 @@ from krylov_pls_service.resources.derived_datasets import routes as derived_data
 from krylov_pls_service.resources.evaluations import routes as evaluations
 from krylov_pls_service.resources.exports import routes as exports
 from krylov_pls_service.resources.health import routes as health
+from krylov_pls_service.resources.inference import routes as inference
 from krylov_pls_service.resources.keys import routes as keys
 from krylov_pls_service.resources.measurements import routes as measurements
 from krylov_pls_service.resources.models import routes as models
@@ -35,7 +36,9 @@ _own = new_router("pages")
 ROUTERS = [
     predictions.direct_router,
     predictions.router,
+    inference.direct_router,
     health.router,
+    inference.router,
     datasets.router,
     derived_datasets.router,
     models.router,

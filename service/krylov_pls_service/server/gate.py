@@ -58,7 +58,7 @@ class Gate:
         except Exception as error:
             if status:
                 raise
-            await problems.respond(error)(scope, receive, send_marked)
+            await problems.respond_to(scope["path"], error)(scope, receive, send_marked)
         finally:
             if measured:
                 measured.close()
@@ -69,7 +69,7 @@ class Gate:
         route = scope["route"].path if "route" in scope else "unmatched"
         method = scope["method"] if scope["method"] in _METHODS else "other"
         self._service.metrics.count_request(method, route, status, seconds)
-        if status == 200 and route.startswith("/health/"):
+        if status == 200 and "/health/" in route:
             return
         fields = {k: v for k, v in scope.get("path_params", {}).items() if ID.fullmatch(v)}
         if "caller" in scope:

@@ -8,7 +8,7 @@ from fastapi.openapi.utils import get_openapi
 
 from krylov_pls_service.http.access.rules import COOKIE, OPEN, role_for
 from krylov_pls_service.http.routing import Route
-from krylov_pls_service.server import problems
+from krylov_pls_service.server import examples, problems
 
 _DESCRIPTION = (
     "Turns spectra into PLS calibrations, and new spectra into values with a verdict on whether "
@@ -45,6 +45,7 @@ def document(routes: Sequence[Route]) -> dict[str, Any]:
     for path, operations in made["paths"].items():
         for method, operation in operations.items():
             _complete(operation, role_for(f"{method.upper()} {path}"))
+    examples.add_to(made)
     return made
 
 

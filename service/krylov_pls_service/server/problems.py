@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
+import orjson
 from fastapi import Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
@@ -39,6 +41,16 @@ class Problem(Reply):
     detail: str = Field(description="The cause and the remedy.")
     code: str = Field(description="Stable, for programs to act on.")
     errors: list[Fault]
+
+
+def respond_to(path: str, error: Exception) -> Response:
+    """Under /v2, clients look for the message in `error`, and only in plain JSON."""
+    response = respond(error)
+    if path != "/v2" and not path.startswith("/v2/"):
+        return response
+    problem = orjson.loads(response.body)
+    headers = {k: v for k, v in response.headers.items() if not k.startswith("content-")}
+    return JSONResponse({"error": problem["detail"], **problem}, response.status_code, headers)
 
 
 def respond(error: Exception) -> Response:

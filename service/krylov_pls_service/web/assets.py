@@ -27,7 +27,3 @@ def find(name: str) -> Asset:
             etag = f'"{hashlib.sha256(content).hexdigest()[:20]}"'
             return Asset(content, _TYPES[name.rpartition(".")[2]], etag)
     raise FileNotFoundError(name)
-
-
-def text(name: str) -> str:
-    return find(name).content.decode()

@@ -19,6 +19,7 @@ from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.models.schemas import Model
 from krylov_pls_service.resources.predictions.schemas import Check
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.web import model_report
 
 _MOST_LISTED = 1000  # values of samples
 _MOST_CLASSES = 12  # in a confusion table
@@ -191,7 +192,7 @@ def _identity(found: StoredEvaluation, model: Model, summary: Summary) -> dict[s
     errors = [f"{name} {figure(error)} {unit}".strip() for name, error, unit in expected if error]
     source = "after its transfer" if summary.transfer else "(RMSECV)"
     lines = {
-        "Model": wording.with_unit(wording.title(model), model.id),
+        "Model": wording.with_unit(model_report.title(model), model.id),
         "SHA-256 of the model": found.model_sha256,
         "Method": f"{wording.method(summary.method)}{order}",
         "Preprocessing": wording.steps(summary.preprocessing),

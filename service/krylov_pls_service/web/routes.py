@@ -8,13 +8,12 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
-from krylov_pls.report import page as report
 from krylov_pls_service.errors import ConflictError, NotFoundError
 from krylov_pls_service.http.access import rules
 from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.web import assets, evaluation, home, rendering
+from krylov_pls_service.web import assets, evaluation, home, model_report, rendering
 
 router = new_router("pages")
 
@@ -33,7 +32,7 @@ async def get_home(
 @router.get("/v1/models/{model}/report", response_class=HTMLResponse)
 async def get_report(model: ModelName, request: Request, service: TheService) -> HTMLResponse:
     """One self-contained, printable page with the model's figures of merit and its plots."""
-    return await _report(request, "report.html", lambda: report.content(service, model))
+    return await _report(request, "report.html", lambda: model_report.content(service, model))
 
 
 @router.get("/v1/models/{model}/evaluations/{id}/report", response_class=HTMLResponse)
@@ -88,8 +87,7 @@ async def _report(
     request: Request, template: str, gather: Callable[[], dict[str, Any]]
 ) -> HTMLResponse:
     def render() -> HTMLResponse:
-        style = assets.text("site.css") + assets.text("report.css")
-        return rendering.standalone_page(template, style, assets.text("report.js"), **gather())
+        return rendering.standalone_page(template, **gather())
 
     try:
         return await _on_chart_thread(render)

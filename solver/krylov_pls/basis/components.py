@@ -6,10 +6,11 @@ import numpy as np
 
 from krylov_pls.basis.factors import Factors
 from krylov_pls.data.arrays import Matrix, Vector, ratio, row_squares
+from krylov_pls.data.display import Table, Tabular, counted, numbered
 
 
-@dataclass(frozen=True, eq=False)
-class Components:
+@dataclass(frozen=True, eq=False, repr=False)
+class Components(Tabular):
     """A column, or an entry, for each component. X and y are centred and scaled as in the fit."""
 
     origin: str  # "fitted", or the reconstruction that gave them
@@ -28,6 +29,15 @@ class Components:
     @property
     def count(self) -> int:
         return int(self.weights.shape[1])
+
+    def _table(self) -> Table:
+        title = (
+            f"{counted(self.count, 'component')} ({self.origin}), which explain "
+            f"{self.explained_x_variance.sum():.1%} of X and {self.explained_y_variance.sum():.1%} "
+            "of y"
+        )
+        columns = numbered("weights", self.weights) | numbered("loadings", self.x_loadings)
+        return Table(title, self._labels.of_variables(len(self.weights)), columns)
 
 
 def components_of(factors: Factors, x_squares: float, y_squares: float) -> Components:

@@ -1,7 +1,10 @@
 """A fitted and validated model: all that predicting, inspecting and storing it needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,16 +12,19 @@ from krylov_pls.basis.components import Components
 from krylov_pls.basis.problem import standardize
 from krylov_pls.calibration import evaluation, views
 from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
-from krylov_pls.calibration.predictor import Prediction
+from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.calibration.results import CalibrationParts, CrossValidation
 from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
-from krylov_pls.calibration.stored import codec
+from krylov_pls.calibration.stored import codec, json_file
 from krylov_pls.calibration.stored.integrity import require_whole
 from krylov_pls.calibration.transform import Transformed, transform
 from krylov_pls.data.arrays import Rows, array_bytes, is_sparse
-from krylov_pls.data.errors import InputError, Notice
+from krylov_pls.data.display import Labels
+from krylov_pls.data.errors import InputError, Notice, WrongTypeError
 from krylov_pls.data.grid import Grid
+from krylov_pls.data.inputs import SamplesLike, SpectraLike, as_samples, as_spectra, rows_of
 from krylov_pls.data.samples import Samples, Spectra
+from krylov_pls.data.saving import FilePath, write_whole
 from krylov_pls.methods.importance import Importance
 from krylov_pls.methods.pls_da import Softmax
 from krylov_pls.methods.spline import Splines
@@ -28,9 +34,9 @@ _DENSE_UP_TO = 1 << 24  # values of sparse spectra that may be made dense for on
 _SVD_UP_TO = 1e11  # operations: some ten seconds
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Calibration(CalibrationParts):
-    """Made by `calibrate`, `transfer` or `from_record`. A view it lacks raises UnavailableError."""
+    """Made by `calibrate`, `transfer` or `load`. A view that it lacks raises UnavailableError."""
 
     @property
     def variables(self) -> Grid:
@@ -53,20 +59,28 @@ class Calibration(CalibrationParts):
     def nbytes(self) -> int:
         return array_bytes(self)
 
-    def predict(self, spectra: Spectra, confidence: float = 0.95) -> Prediction:
+    def predict(self, spectra: SpectraLike, confidence: float = 0.95) -> Prediction:
+        """`spectra` is Spectra, or one spectrum or many as an array, a list or a data frame."""
+        if not isinstance(spectra, Spectra):
+            return self.predict(self._as_spectra(spectra), confidence)._labelled(rows_of(spectra))
         if not 0 < confidence < 1:
             message = "confidence must lie between 0 and 1, such as 0.95."
             raise InputError("out_of_range", message, "confidence")
         raw, warnings = self._aligned(spectra, self.predictor.takes_sparse)
-        return self.predictor.predict(raw, confidence, self.classes, warnings)
+        found = self.predictor.predict(raw, confidence, self.classes, warnings)
+        names, units = self.summary.target_names, self.summary.target_units
+        return replace(found, sample_ids=spectra.ids, target_names=names, target_units=units)
 
-    def transform(self, spectra: Spectra, n_components: int | None = None) -> Transformed:
+    def transform(self, spectra: SpectraLike, n_components: int | None = None) -> Transformed:
         latent = views.latent_of(self, "scores")
+        rows, spectra = rows_of(spectra), self._as_spectra(spectra)
         raw, warnings = self._aligned(spectra, sparse=False)
         x, causes = self.predictor.lead.pipeline.apply(raw)
-        return transform(latent, views.order_of(self, n_components), x, causes, warnings)
+        found = transform(latent, views.order_of(self, n_components), x, causes, warnings)
+        return found._labelled(Labels(spectra.ids) if rows.samples is None else rows)
 
-    def evaluate(self, samples: Samples, confidence: float = 0.95) -> evaluation.Evaluation:
+    def evaluate(self, samples: SamplesLike, confidence: float = 0.95) -> evaluation.Evaluation:
+        samples = self._as_samples(samples)
         prediction = self.predict(samples, confidence)
         if (
             self.fingerprints is None
@@ -82,37 +96,40 @@ class Calibration(CalibrationParts):
         if not model.has_coefficients:
             raise views.lacks(self, "coefficients", "it is not linear in the variables")
         if n_components is None or n_components == self.summary.n_components:
-            return views.Coefficients(model.intercepts, model.coefficients)
+            return views.labelled(views.Coefficients(model.intercepts, model.coefficients), self)
         latent, order = views.latent_of(self, "lower orders"), views.order_of(self, n_components)
         if latent.increments is None:
             raise views.lacks(self, "lower orders", "train a model with that n_components instead")
-        return views.lower_order(model, latent, latent.increments[:order])
+        return views.labelled(views.lower_order(model, latent, latent.increments[:order]), self)
 
     def basis(self) -> views.Basis:
-        return views.basis_of(views.krylov_fit(self, "Krylov basis"))
+        return views.labelled(views.basis_of(views.krylov_fit(self, "Krylov basis")), self)
 
     def components(self) -> Components:
-        return views.unweighted(views.latent_of(self, "components").components, self.training)
+        components = views.latent_of(self, "components").components
+        return views.labelled(views.unweighted(components, self.training), self)
 
     def validation(self) -> CrossValidation:
         if self.cross_validation is None:
             raise views.lacks(self, "validation results", "it was trained with the scheme none")
-        return self.cross_validation
+        return views.labelled(self.cross_validation, self)
 
     def samples(self) -> views.SampleDiagnostics:
-        return views.sample_diagnostics(self.training, self.validation(), self.predictor.trust)
+        found = views.sample_diagnostics(self.training, self.validation(), self.predictor.trust)
+        return views.labelled(found, self)
 
     def importance(self) -> Importance:
         if self.variable_importance is None:
             raise views.lacks(self, "variable importance", "it is not linear in the variables")
-        return self.variable_importance
+        return views.labelled(self.variable_importance, self)
 
     def effects(self) -> views.Effects:
         if not isinstance(self.predictor.lead.model.features, Splines):
             raise views.lacks(self, "effects", "only spline_pls has them")
-        return views.effects_of(self.predictor.lead.model, self.predictor.lead.model.features)
+        found = views.effects_of(self.predictor.lead.model, self.predictor.lead.model.features)
+        return views.labelled(found, self)
 
-    def shrinkage(self, samples: Samples) -> Shrinkage:
+    def shrinkage(self, samples: SamplesLike) -> Shrinkage:
         """`samples` is the data set that this was trained on, whose spectra it does not keep."""
         model, summary, what = self.predictor.lead.model, self.summary, "shrinkage factors"
         if model.features or model.link or model.restoration or len(summary.target_names) > 1:
@@ -124,10 +141,8 @@ class Calibration(CalibrationParts):
             raise views.lacks(
                 self, what, "its data is too large for every eigenvalue; see its basis"
             )
-        place = {sample_id: row for row, sample_id in enumerate(samples.ids)}
-        if not place.keys() >= set(self.training.sample_ids):
-            raise InputError("unknown_sample", "Give the samples that the model was trained on.")
-        used = samples.take(np.array([place[name] for name in self.training.sample_ids]))
+        samples = self._as_samples(samples)
+        used = samples.take(views.training_rows(self, samples))
         x = self.predictor.lead.pipeline.apply(self._aligned(used, sparse=False)[0])[0]
         problem = standardize(
             x, self.training.references, summary.center, summary.scale, False, self.training.weights
@@ -137,6 +152,26 @@ class Calibration(CalibrationParts):
         return shrinkage_of(
             problem, model.coefficients[:, 0] * problem.x_scaling.scale, ritz_values
         )
+
+    def save(self, path: FilePath, name: str | None = None) -> None:
+        """Write the file that `load` reads and a service imports: its JSON export."""
+        write_whole(path, json_file.to_json(self, name))
+
+    def report(
+        self, path: FilePath, samples: SamplesLike | None = None, name: str | None = None
+    ) -> None:
+        """Write the printable HTML report. Given the training `samples`, it shows their spectra."""
+        # Upward, which pyproject.toml allows here and in `plot`.
+        from krylov_pls.report import origin, page
+
+        dataset = None if samples is None else self._as_samples(samples)
+        write_whole(path, page.saved_report(self, dataset, origin.Origin(name)))
+
+    def plot(self, samples: SamplesLike | None = None) -> Any:
+        """The report's main charts as a matplotlib Figure. `samples` adds the training spectra."""
+        from krylov_pls.report import figure
+
+        return figure.overview(self, None if samples is None else self._as_samples(samples))
 
     def to_record(self) -> codec.Record:
         """Only dicts, lists, strings, numbers, None and arrays, with a `format_version`."""
@@ -149,6 +184,12 @@ class Calibration(CalibrationParts):
         require_whole(calibration, calibration.predict)
         return calibration
 
+    def _as_spectra(self, given: SpectraLike) -> Spectra:
+        return as_spectra(given, by_name=self.layout.variable_names is not None)
+
+    def _as_samples(self, given: SamplesLike) -> Samples:
+        return as_samples(given, () if self.classes else self.summary.target_names)
+
     def _aligned(self, spectra: Spectra, sparse: bool) -> tuple[Rows, list[Notice]]:
         x, warnings = self.layout.align(spectra, self.predictor.used)
         if not sparse and is_sparse(x):
@@ -157,3 +198,21 @@ class Calibration(CalibrationParts):
                 raise InputError("would_densify", message, "x_sparse")
             x = x.toarray()
         return x, warnings
+
+
+def load(path: FilePath) -> Calibration:
+    """The calibration in a file from `Calibration.save`, or from a service's JSON export."""
+    if not isinstance(path, str | PathLike):
+        raise WrongTypeError("path", path, "the path of a model's JSON file")
+    return from_export(json_file.parse(Path(path).expanduser().read_bytes()))
+
+
+def from_export(record: object) -> Calibration:
+    calibration = Calibration.from_record(record)
+    json_file.require_usable(calibration)
+    return calibration
+
+
+def require_calibration(given: object) -> None:
+    if not isinstance(given, Calibration):
+        raise WrongTypeError("calibration", given, "what `calibrate` or `load` returns")

@@ -8,9 +8,10 @@ from itertools import compress
 import numpy as np
 
 from krylov_pls.calibration.checking import checks_of_samples, regression_checks
-from krylov_pls.calibration.predictor import Prediction
+from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.calibration.results import Summary
 from krylov_pls.data.arrays import Indices, Mask, Matrix
+from krylov_pls.data.display import Index, Table, Tabular, by_field, counted
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.names import tidy
 from krylov_pls.data.samples import Samples
@@ -20,8 +21,8 @@ from krylov_pls.trust.metrics import EvaluationMetrics, evaluation_metrics
 _MOST_CLASSES = 1000
 
 
-@dataclass(frozen=True, eq=False)
-class Evaluation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Tabular):
     """A regression has `metrics`, and a classifier the three fields after it."""
 
     status_counts: Mapping[str, int]
@@ -31,6 +32,19 @@ class Evaluation:
     classes: tuple[str, ...] | None = None  # the model's, then any that only the samples have
     confusion: Indices | None = None  # true class x predicted class
     checks: tuple[Check, ...] = ()
+
+    def _table(self) -> Table:
+        title = f"Evaluation on {counted(sum(self.status_counts.values()), 'sample')}"
+        if self.accuracy is not None:
+            title += f": {self.accuracy:.1%} right"
+        if failed := dict.fromkeys(check.name for check in self.checks if not check.passed):
+            title += f"; checks not passed: {', '.join(failed)}"
+        if self.classes is not None and self.confusion is not None:
+            called = dict(zip(self.classes, self.confusion.T, strict=True))
+            return Table(title, Index("true_class", self.classes), called, self.warnings)
+        columns = by_field(self.metrics, "n rmsep bias sep slope r2 rpd interval_coverage")
+        rows = Index("target", [each.target for each in self.metrics])
+        return Table(title, rows, columns, self.warnings)
 
 
 def references(summary: Summary, samples: Samples) -> Matrix:

@@ -6,28 +6,12 @@ from math import isfinite
 
 import numpy as np
 
+from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector
 from krylov_pls.data.errors import Notice
 from krylov_pls.methods.model import Model
 from krylov_pls.preprocessing.pipeline import Pipeline
-from krylov_pls.trust.limits import Limits
 from krylov_pls.trust.verdict import Trust
-
-
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """A row or an entry for each spectrum. Where the status is "invalid", its numbers are NaN."""
-
-    values: Matrix  # samples x targets; a classifier's probabilities
-    lower: Matrix | None
-    upper: Matrix | None
-    t2: Vector | None
-    q: Vector | None
-    status: tuple[str, ...]  # "ok", "suspect", "outlier", "unchecked" or "invalid"
-    reasons: tuple[tuple[str, ...], ...]
-    labels: tuple[str, ...] | None  # a classifier's; "" where invalid
-    limits: Limits | None
-    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 
 from krylov_pls.calibration import views
-from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.calibration import Calibration, require_calibration
 from krylov_pls.calibration.results import ReconstructionParts
 from krylov_pls.calibration.stored import codec
 from krylov_pls.data.errors import InputError, UnavailableError
@@ -12,7 +12,7 @@ from krylov_pls.reconstruction.exact import exact
 from krylov_pls.reconstruction.projected_gradient import Closeness, projected_gradient
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reconstruction(ReconstructionParts):
     def to_record(self) -> codec.Record:
         return codec.to_record(self)
@@ -29,6 +29,7 @@ def check_reconstruction(
     closeness: Closeness | None = None,
 ) -> None:
     """Raise what `reconstruct` would, without running it."""
+    require_calibration(calibration)
     require_word(method, ("exact", "projected_gradient"), "method")
     if views.krylov_fit(calibration, "reconstruction").vectors is not None:
         raise UnavailableError(
@@ -59,4 +60,5 @@ def reconstruct(
         components, converged = exact(fit, count), True
     else:
         components, converged = projected_gradient(fit, count, closeness or Closeness())
-    return Reconstruction(method, converged, views.unweighted(components, calibration.training))
+    components = views.unweighted(components, calibration.training)
+    return Reconstruction(method, converged, views.labelled(components, calibration))

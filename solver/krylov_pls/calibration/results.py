@@ -1,11 +1,12 @@
 """What a calibration says about itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from krylov_pls.basis.components import Components
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.display import Index, Table, Tabular, by_field, counted, defined
 from krylov_pls.data.errors import Notice
 from krylov_pls.data.layout import Layout
 from krylov_pls.data.recipe import OptionValue, Penalty, Step
@@ -22,8 +23,8 @@ class TransferSummary:
     expected_errors: tuple[float, ...]  # there, for each target, over the calibrated range
 
 
-@dataclass(frozen=True)
-class Summary:
+@dataclass(frozen=True, repr=False)
+class Summary(Tabular):
     method: str
     n_samples: int
     n_variables: int  # of the spectra that it takes
@@ -42,6 +43,22 @@ class Summary:
     excluded_samples: tuple[str, ...] = ()  # by the recipe, or as gross faults
     target_transform: str | None = None
     transfer: TransferSummary | None = None  # `metrics` stay those of the first instrument
+
+    def _table(self) -> Table:
+        parts = [self.method]
+        if self.n_components is not None:
+            parts.append(counted(self.n_components, "component"))
+        if self.preprocessing:
+            parts.append(" + ".join(step.kind for step in self.preprocessing))
+        parts.append(f"{counted(self.n_samples, 'sample')} × {self.n_variables:,} variables")
+        if self.error_rate_cv is not None:
+            parts.append(f"{1 - self.error_rate_cv:.1%} right in cross-validation")
+        if self.transfer is not None:
+            parts.append(f"transferred ({self.transfer.kind}); the errors are from before")
+        columns = by_field(self.metrics, "rmsecv r2_cv bias_cv rmsec")
+        if any(self.target_units):
+            columns["unit"] = self.target_units
+        return Table(", ".join(parts), Index("target", self.target_names), columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +93,8 @@ class Candidate:
     chosen: bool
 
 
-@dataclass(frozen=True, eq=False)
-class CrossValidation:
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossValidation(Tabular):
     scheme: str
     folds: int
     rule: str
@@ -91,9 +108,15 @@ class CrossValidation:
     q: Vector | None
     other_distances: Mapping[str, Vector] = field(default_factory=dict)  # by their reason
 
+    def _table(self) -> Table:
+        title = f"Cross-validation in {counted(self.folds, 'fold')} ({self.scheme})"
+        columns = self._labels.by_target(self.rmsecv, "_rmsecv")
+        rows = Index("n_components", range(len(self.rmsecv)))
+        return Table(title, rows, columns | defined(error_rate=self.error_rates))
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CalibrationParts:
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class CalibrationParts(Tabular):
     """What a Calibration holds, and so what is stored. `predictor` and the rest are not public."""
 
     summary: Summary
@@ -107,9 +130,17 @@ class CalibrationParts:
     standards: TransferredStandards | None = None
     fingerprints: Matrix | None = None  # of the spectra that it was trained or transferred on
 
+    def _table(self) -> Table:
+        table = self.summary._table()
+        return replace(table, title=f"Calibration: {table.title}", warnings=self.warnings)
 
-@dataclass(frozen=True, eq=False)
-class ReconstructionParts:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReconstructionParts(Tabular):
     method: str
     converged: bool
     components: Components
+
+    def _table(self) -> Table:
+        table = self.components._table()
+        return table if self.converged else replace(table, title=f"{table.title}; not converged")

@@ -6,16 +6,21 @@ import numpy as np
 
 from krylov_pls.basis.problem import Problem
 from krylov_pls.data.arrays import EPSILON, Vector, ratio
+from krylov_pls.data.display import Index, Table, Tabular
 from krylov_pls.methods.linear import singular
 
 
-@dataclass(frozen=True, eq=False)
-class Shrinkage:
+@dataclass(frozen=True, eq=False, repr=False)
+class Shrinkage(Tabular):
     """Largest eigenvalue first."""
 
     eigenvalues: Vector  # of X'X, without those that are zero
     ritz_values: Vector  # empty for a method without a Krylov basis
     factors: Vector  # one for each eigenvalue
+
+    def _table(self) -> Table:
+        rows = Index("direction", range(1, len(self.factors) + 1))
+        return Table("Shrinkage", rows, {"eigenvalue": self.eigenvalues, "factor": self.factors})
 
 
 def shrinkage_of(problem: Problem, coefficients: Vector, ritz_values: Vector) -> Shrinkage:

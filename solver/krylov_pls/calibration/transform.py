@@ -6,12 +6,13 @@ import numpy as np
 
 from krylov_pls.calibration.predictor import blank_invalid
 from krylov_pls.data.arrays import Matrix, ratio
+from krylov_pls.data.display import Table, Tabular, numbered
 from krylov_pls.data.errors import Notice
 from krylov_pls.methods.model import Latent
 
 
-@dataclass(frozen=True, eq=False)
-class Transformed:
+@dataclass(frozen=True, eq=False, repr=False)
+class Transformed(Tabular):
     """A row for each spectrum, in preprocessed units. An invalid spectrum's is NaN."""
 
     scores: Matrix
@@ -20,6 +21,10 @@ class Transformed:
     t2_contributions: Matrix  # of each variable; they sum to T²
     invalid: dict[int, str]  # the cause, by row
     warnings: tuple[Notice, ...]
+
+    def _table(self) -> Table:
+        rows = self._labels.of_samples(len(self.scores))
+        return Table("Scores", rows, numbered("score", self.scores), self.warnings)
 
 
 def transform(

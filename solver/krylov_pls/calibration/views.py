@@ -1,14 +1,24 @@
 """Looks inside a fitted model."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from krylov_pls.basis.components import Components
 from krylov_pls.calibration.results import CalibrationParts, CrossValidation, TrainingSet
-from krylov_pls.data.arrays import Matrix, Vector
-from krylov_pls.data.errors import UnavailableError
+from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.display import (
+    Index,
+    Labels,
+    Table,
+    Tabular,
+    defined,
+    numbered,
+)
+from krylov_pls.data.errors import InputError, UnavailableError
 from krylov_pls.data.ranges import Range
+from krylov_pls.data.samples import Samples
 from krylov_pls.methods.model import Latent, Model
 from krylov_pls.methods.spline import Splines
 from krylov_pls.reconstruction.fit import KrylovFit
@@ -17,9 +27,11 @@ from krylov_pls.trust.verdict import Trust
 
 _CURVE_POINTS = 50
 
+View = TypeVar("View", bound=Tabular)
 
-@dataclass(frozen=True, eq=False)
-class Coefficients:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coefficients(Tabular):
     """A value is intercept + coefficients·x, for preprocessed x.
 
     For a classifier that is a discriminant, and the probabilities are their softmax. With a
@@ -29,9 +41,15 @@ class Coefficients:
     intercepts: Vector
     coefficients: Matrix  # variables x targets
 
+    def _table(self) -> Table:
+        intercepts = ", ".join(f"{value:.6g}" for value in self.intercepts[:8])
+        rows = self._labels.of_variables(len(self.coefficients))
+        columns = self._labels.by_target(self.coefficients)
+        return Table(f"Coefficients, with the intercept {intercepts}", rows, columns)
 
-@dataclass(frozen=True, eq=False)
-class Basis:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Basis(Tabular):
     """The coefficients of the centred, scaled variables are vectors·coordinates."""
 
     vectors: Matrix  # variables x order; orthonormal, but for reweighting or smoothing
@@ -39,9 +57,14 @@ class Basis:
     ritz_values: Vector  # largest first
     orthogonality_loss: float  # the largest entry of |W'W − I| and |T'T − I|
 
+    def _table(self) -> Table:
+        title = f"Krylov basis of order {len(self.coordinates)}"
+        rows = self._labels.of_variables(len(self.vectors))
+        return Table(title, rows, numbered("vector", self.vectors))
 
-@dataclass(frozen=True, eq=False)
-class SampleDiagnostics:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SampleDiagnostics(Tabular):
     """Of the training samples, each from the fold that held it out."""
 
     sample_ids: tuple[str, ...]
@@ -52,14 +75,36 @@ class SampleDiagnostics:
     status: tuple[str, ...]
     reasons: tuple[tuple[str, ...], ...]
 
+    def _table(self) -> Table:
+        columns = self._labels.by_target(self.errors, "_error")
+        columns |= defined(t2=self.t2, q=self.q, leverage=self.leverage, status=self.status)
+        columns["reasons"] = [" ".join(reasons) for reasons in self.reasons]
+        return Table("Training samples, out of fold", Index("sample_id", self.sample_ids), columns)
 
-@dataclass(frozen=True, eq=False)
-class Effects:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Effects(Tabular):
     """A value is the intercept plus each variable's curve at that variable's value."""
 
     intercepts: Vector
     points: Matrix  # variables x points, across the training range
     curves: Matrix  # variables x points x targets, with a mean of 0 over the training samples
+
+    def _table(self) -> Table:
+        variables = self._labels.of_variables(len(self.points))
+        rows = Index(variables.heading, np.repeat(variables.names, self.points.shape[1]))
+        curves = self._labels.by_target(self.curves.reshape(self.points.size, -1), "_effect")
+        return Table("Effects", rows, {"value": self.points.ravel(), **curves})
+
+
+def labelled(view: View, parts: CalibrationParts) -> View:
+    """The view with the names of the variables and targets, for its table."""
+    grid, variables = parts.predictor.lead.pipeline.grid, None
+    if grid.axis is not None:
+        variables = Index(grid.axis_unit or "axis", grid.axis)
+    elif grid.variable_names is not None:
+        variables = Index("variable", grid.variable_names)
+    return view._labelled(Labels(variables=variables, targets=parts.summary.target_names))
 
 
 def lacks(parts: CalibrationParts, what: str, why: str) -> UnavailableError:
@@ -86,6 +131,14 @@ def krylov_fit(parts: CalibrationParts, what: str) -> KrylovFit:
     if fit is None:
         raise lacks(parts, what, "that takes a PLS regression of one target")
     return fit
+
+
+def training_rows(parts: CalibrationParts, samples: Samples) -> Indices:
+    """Where these samples have each one that the model was trained on."""
+    place = {sample_id: row for row, sample_id in enumerate(samples.ids)}
+    if not place.keys() >= set(parts.training.sample_ids):
+        raise InputError("unknown_sample", "Give the samples that the model was trained on.")
+    return np.array([place[name] for name in parts.training.sample_ids])
 
 
 def unweighted(components: Components, training: TrainingSet) -> Components:

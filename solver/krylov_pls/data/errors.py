@@ -21,8 +21,32 @@ class InputError(KrylovPLSError):
     """The data or the recipe cannot be used as given."""
 
 
+class WrongTypeError(InputError, TypeError):
+    """An argument is not the kind of thing that is needed. The message says what to pass."""
+
+    def __init__(self, location: str, given: object, wanted: str, hint: str = "") -> None:
+        message = f"{location} is of type {type(given).__name__}. Pass {wanted}.{hint}"
+        super().__init__("wrong_type", message, location)
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, str]]:
+        """As it crosses between processes, such as those of a parallel grid search."""
+        return InputError, (self.code, self.message, self.location)
+
+
 class UnavailableError(KrylovPLSError):
     """The calibration's method does not have what was asked for."""
+
+
+class KrylovPLSWarning(UserWarning):
+    """A Notice, from a call whose result has no place for one."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
 
 
 @dataclass(frozen=True)

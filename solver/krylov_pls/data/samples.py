@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from krylov_pls.data import frames
 from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.data.display import Column, Index, Table, Tabular, counted, defined
 from krylov_pls.data.errors import InputError, listing
 
 
-@dataclass(frozen=True, eq=False)
-class Spectra:
-    """Finite values, samples x variables, as an array or a SciPy sparse matrix."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectra(Tabular):
+    """Finite values, samples x variables, as an array, a data frame or a SciPy sparse matrix.
+
+    A frame's index gives the ids, and its headings the axis or the names, unless those are given.
+    """
 
     x: Rows
     axis: Vector | None = None  # strictly rising or falling
@@ -24,6 +29,8 @@ class Spectra:
     sample_ids: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
+        if frames.is_frame(self.x):
+            self._take_from_frame(self.x)
         self._set("x", sparse_rows(self.x) if is_sparse(self.x) else _dense_rows(self.x))
         if self.axis is not None:
             self._set("axis", _axis(self.axis, self.n_variables))
@@ -46,6 +53,35 @@ class Spectra:
         """The sample ids, which count from "1" where none were given."""
         return self.sample_ids or tuple(map(str, range(1, self.n_samples + 1)))
 
+    def _take_from_frame(self, frame: Any) -> None:
+        if self.axis is None and self.variable_names is None:
+            for field, value in frames.variables_of(frame.columns).items():
+                self._set(field, getattr(self, field) or value)
+        if self.sample_ids is None:
+            self._set("sample_ids", frames.ids_of(frame.index))
+
+    def _table(self) -> Table:
+        return self._table_of(np.arange(self.n_variables))
+
+    def _shown_table(self) -> Table:
+        """A sparse matrix may be too large to make dense, so only the ends are taken."""
+        return self._table_of(np.unique(np.r_[0:10, -10:0] % self.n_variables))
+
+    def _table_of(self, variables: Indices) -> Table:
+        x = self.x[:, variables].toarray() if is_sparse(self.x) else self.x[:, variables]
+        names = self.variable_names or range(self.n_variables)
+        headings = [names[at] if self.axis is None else float(self.axis[at]) for at in variables]
+        title = f"{type(self).__name__}: {counted(self.n_samples, 'spectrum', 'spectra')}"
+        title += f" of {counted(self.n_variables, 'variable')}"
+        if self.axis is not None:
+            title += f", {self.axis[0]:g} to {self.axis[-1]:g} {self.axis_unit or ''}".rstrip()
+        columns = self._findings() | dict(zip(headings, x.T, strict=True))
+        return Table(title, Index("sample_id", self.ids), columns)
+
+    def _findings(self) -> dict[Any, Column]:
+        """The table's columns that come before the spectra."""
+        return {}
+
     def _set(self, field: str, value: object) -> None:
         object.__setattr__(self, field, value)
 
@@ -55,7 +91,7 @@ class Spectra:
         self._set(field, names)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Samples(Spectra):
     """Spectra with what the reference lab found. Sample ids are unique."""
 
@@ -68,6 +104,11 @@ class Samples(Spectra):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if frames.is_pandas(self.y) and len(self.target_names) == 0:
+            self._set("target_names", frames.names_of(self.y))
+        for field in ("target_names", "target_units"):
+            if isinstance(name := getattr(self, field), str) and name:
+                self._set(field, [name])
         if self.sample_ids is not None:
             _require_unique(self.sample_ids, "sample_ids", "Mark replicates with groups instead.")
         for field in ("labels", "groups"):
@@ -105,10 +146,23 @@ class Samples(Spectra):
             weights=None if self.weights is None else self.weights[rows],
         )
 
+    def _take_from_frame(self, frame: Any) -> None:
+        for field in ("y", "labels", "groups", "weights"):
+            frames.require_same_order(frame, getattr(self, field), field)
+        given_ids = self.sample_ids
+        super()._take_from_frame(frame)
+        if not frame.index.is_unique:  # as after joining frames: such an index names nothing
+            self._set("sample_ids", given_ids)
+
+    def _findings(self) -> dict[Any, Column]:
+        targets = {} if self.y is None else dict(zip(self.target_names, self.y.T, strict=True))
+        return defined(label=self.labels, group=self.groups) | targets
+
 
 def _name_or_blank(name: object) -> object:
-    """None and NaN are how a data frame says that a cell is empty."""
-    return "" if name is None or (isinstance(name, float) and np.isnan(name)) else name
+    """None, NaN and NA are how a data frame says that a cell is empty."""
+    is_blank = name is None or (isinstance(name, float) and np.isnan(name))
+    return "" if is_blank or type(name).__name__ == "NAType" else name
 
 
 def checked_weights(values: Any, n_samples: int) -> Vector:
@@ -127,6 +181,8 @@ def checked_weights(values: Any, n_samples: int) -> Vector:
 
 
 def _numbers(values: Any, field: str) -> Matrix:
+    if frames.is_pandas(values):
+        values = frames.numbers_of(values, field)
     try:
         array = np.asarray(values)
     except ValueError:

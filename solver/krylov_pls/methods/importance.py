@@ -6,16 +6,24 @@ import numpy as np
 
 from krylov_pls.basis.problem import Problem
 from krylov_pls.data.arrays import EPSILON, Matrix, ratio, row_squares
+from krylov_pls.data.display import Column, Table, Tabular
 from krylov_pls.methods.model import Model
 
 
-@dataclass(frozen=True, eq=False)
-class Importance:
+@dataclass(frozen=True, eq=False, repr=False)
+class Importance(Tabular):
     """Each is variables x targets, for the variables of `Calibration.variables`."""
 
     vip: Matrix | None  # None for a method without components
     selectivity_ratio: Matrix
     standard_errors: Matrix | None  # the jackknife's, of the coefficients
+
+    def _table(self) -> Table:
+        columns: dict[str, Column] = {}
+        for name in ("vip", "selectivity_ratio", "standard_errors"):
+            columns |= self._labels.by_target(getattr(self, name), f"_{name}")
+        rows = self._labels.of_variables(len(self.selectivity_ratio))
+        return Table("Variable importance", rows, columns)
 
 
 def importance_of(model: Model, problem: Problem, variances: Matrix | None) -> Importance:

@@ -4,22 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.data.samples import Samples
 from krylov_pls.preprocessing.mapping import Mapping
 from krylov_pls.report import (
     accuracy,
     checklist,
     facts,
+    markup,
     samples,
     training,
     transfer,
     variables,
+    wording,
 )
+from krylov_pls.report.origin import Origin
 from krylov_pls.report.plots.chart import Chart
 from krylov_pls.report.subject import MOST_TARGETS, Subject, available
-from krylov_pls_service.errors import ConflictError
-from krylov_pls_service.resources.datasets import work as datasets
-from krylov_pls_service.resources.models import work as models
-from krylov_pls_service.state.service import Service
 
 
 @dataclass(frozen=True)
@@ -30,36 +31,35 @@ class Section:
     tables: Sequence[facts.Table] = ()
 
 
-def content(service: Service, name: str) -> dict[str, Any]:
-    """What report.html shows of the ready model with this id or alias."""
-    model_id, calibration = service.catalog.load(name)
-    model = models.get(service, model_id)
-    warnings = [notice.message for notice in model.warnings]
-    dataset = spectra = None
-    if model.dataset_id:
-        row = datasets.find(service, model.dataset_id)
-        dataset = datasets.describe(row)
-        warnings += [f"When the data was read: {notice.message}" for notice in dataset.warnings]
-        try:
-            spectra = datasets.read(service, row)
-        except ConflictError as error:  # the model itself is whole, and can still be judged
-            warnings.append(f"The data set's spectra cannot be shown. {error.message}")
-    subject = Subject(calibration, spectra)
+def saved_report(calibration: Calibration, dataset: Samples | None, origin: Origin) -> bytes:
+    """The whole page, for a file."""
+    template = markup.templates().get_template("report.html")
+    html = template.render(content(calibration, dataset, origin) | markup.own_parts())
+    return html.encode(errors="replace")
+
+
+def content(calibration: Calibration, dataset: Samples | None, origin: Origin) -> dict[str, Any]:
+    """What report.html shows. `dataset` is what the model was trained or transferred on."""
+    subject, summary = Subject(calibration, dataset), calibration.summary
+    warnings = origin.warnings
+    if warnings is None:
+        warnings = [notice.message for notice in calibration.warnings]
     return {
-        "model": model,
+        "origin": origin,
+        "heading": origin.name or wording.title(summary.method, summary.target_names),
         "summary": subject.summary,
         "is_transferred": bool(calibration.transfers),
         "warnings": warnings,
         "headlines": facts.headlines(subject),
-        "sections": _sections(subject),
-        "training": training.lines(subject, model, dataset),
+        "sections": sections(subject),
+        "training": training.lines(subject, origin),
         "settings": facts.settings_tried(subject),
         "omissions": _omissions(subject),
-        "exports": _exports(subject),
+        "exports": _exports(subject) if origin.model_id else {},
     }
 
 
-def _sections(subject: Subject) -> list[Section]:
+def sections(subject: Subject) -> list[Section]:
     whose = " on the first instrument" * bool(subject.calibration.transfers)
     to_check = checklist.samples_to_check(subject)
     sections = [

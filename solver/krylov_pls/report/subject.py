@@ -7,10 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from krylov_pls import Calibration, Components, Samples, Summary, UnavailableError
-from krylov_pls.calibration.results import CrossValidation
-from krylov_pls.calibration.views import SampleDiagnostics
+from krylov_pls.basis.components import Components
+from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.results import CrossValidation, Summary
+from krylov_pls.calibration.views import SampleDiagnostics, training_rows
 from krylov_pls.data.arrays import Indices, Matrix, ratio
+from krylov_pls.data.errors import UnavailableError
+from krylov_pls.data.samples import Samples
 from krylov_pls.report import wording
 from krylov_pls.report.plots.chart import AMBER, RED
 from krylov_pls.report.plots.marks import Along, Group, by_class, by_value
@@ -71,8 +74,7 @@ class Subject:
         """Where the data set has each training sample."""
         if self.dataset is None or self.calibration.transfers:
             return None
-        place = {sample_id: row for row, sample_id in enumerate(self.dataset.ids)}
-        return np.array([place[sample_id] for sample_id in self.ids])
+        return training_rows(self.calibration, self.dataset)
 
     @cached_property
     def diagnostics(self) -> SampleDiagnostics | None:

@@ -1,25 +1,24 @@
 """How a model came to be, as labelled lines."""
 
 from krylov_pls.data.errors import listing
+from krylov_pls.data.recipe import Recipe
 from krylov_pls.report import wording
+from krylov_pls.report.origin import Origin
 from krylov_pls.report.subject import Subject
-from krylov_pls_service.resources.datasets.schemas import Dataset
-from krylov_pls_service.resources.models.schemas import Model, UsedRequest
 
 _TRANSFORMS = {"sqrt": "The square root of the target", "log": "The logarithm of the target"}
 _RULES = {"minimum": "the lowest error", "one_sigma": "the one-standard-error rule"}
 
 
-def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, str]:
+def lines(subject: Subject, origin: Origin) -> dict[str, str]:
     summary, transfers = subject.summary, subject.calibration.transfers
-    # An import has no request, and a transfer's says nothing of the fit.
-    asked = model.request or UsedRequest(dataset_id="")
+    asked = origin.recipe or Recipe()
     scaling = ["centred" if summary.center else "not centred"]
     scaling.append("scaled to unit variance" if summary.scale else "not scaled")
     zeros, total = summary.n_zero_coefficients, subject.calibration.variables.n_variables
     found = {
         "Method": wording.method(summary.method),
-        "Components": _order(subject, asked),
+        "Components": _order(subject, origin.recipe),
         "Preprocessing": wording.steps(summary.preprocessing),
         "Variables": ", ".join([f"{total:,} after preprocessing", *scaling]),
         "Targets": "Scaled to unit variance" if asked.scale_targets else "",
@@ -30,21 +29,12 @@ def lines(subject: Subject, model: Model, dataset: Dataset | None) -> dict[str, 
         "Algorithm": asked.algorithm or "",
         "Solver": (asked.solver or "").replace("_", " "),
         "Converged": "" if summary.converged else "No",
-        "Validation": _validation(subject, asked),
-        "Samples left out": listing(summary.excluded_samples or asked.exclude_samples or (), 30),
+        "Validation": _validation(subject, origin.recipe),
+        "Samples left out": listing(summary.excluded_samples or asked.exclude_samples, 30),
         "Sample weights": _weights(subject),
         "Transferred by": ", then ".join(kind.replace("_", " and ") for kind in transfers),
-        "Updated from" if model.update else "Transferred from": model.parent_id or "",
-        "Origin": "" if model.request else "Imported, without its data set",
+        **origin.lines,
     }
-    if dataset:
-        size = wording.count(dataset.n_samples, "spectrum", "spectra")
-        name = wording.with_unit(dataset.name, dataset.id) if dataset.name else dataset.id
-        found["Standards" if transfers else "Data set"] = f"{name}, {size}"
-        found["SHA-256 of the data"] = dataset.sha256
-    if model.request and model.started_at and model.finished_at:
-        seconds = (model.finished_at - model.started_at).total_seconds()
-        found["Time taken"] = f"{wording.number(seconds, 2)} s"
     return {label: text for label, text in found.items() if text}
 
 
@@ -55,21 +45,21 @@ def _weights(subject: Subject) -> str:
     return f"From {wording.number(weights.min())} to {wording.number(weights.max())}"
 
 
-def _order(subject: Subject, asked: UsedRequest) -> str:
+def _order(subject: Subject, asked: Recipe | None) -> str:
     order, found = subject.summary.n_components, subject.validation
     if order is None:
         return ""
-    if found is None or asked.method is None or asked.n_components is not None:
+    if found is None or asked is None or asked.n_components is not None:
         return str(order)
     return f"{order}, chosen from up to {len(found.rmsecv) - 1} by {_RULES.get(found.rule, 'rule')}"
 
 
-def _validation(subject: Subject, asked: UsedRequest) -> str:
+def _validation(subject: Subject, asked: Recipe | None) -> str:
     found = subject.validation
     if found is None:
         return "None"
     parts = [wording.SCHEMES.get(found.scheme, found.scheme), wording.count(found.folds, "fold")]
-    if asked.validation and found.scheme == "random":
+    if asked and found.scheme == "random":
         parts.append(f"seed {asked.validation.seed}")
     if found.nested:
         parts.append("with the whole search repeated inside each fold")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from krylov_pls import Components
+from krylov_pls.basis.components import Components
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.methods.importance import Importance
 from krylov_pls.report import wording

@@ -5,10 +5,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
-from krylov_pls import Penalty, Step
-from krylov_pls.data.recipe import OptionValue
+from krylov_pls.data.display import counted
+from krylov_pls.data.recipe import OptionValue, Penalty, Step
 from krylov_pls.training.searches import OFFERS
-from krylov_pls_service.resources.models.schemas import Model
 
 PENALTIES = {
     "l1": "L1 (sparse)",
@@ -58,8 +57,7 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}%"
 
 
-def count(amount: int, one: str, many: str = "") -> str:
-    return f"{amount:,} {one if amount == 1 else many or one + 's'}"
+count = counted
 
 
 def with_unit(name: str, unit: str | None) -> str:
@@ -75,13 +73,10 @@ def method(name: str) -> str:
     return OFFERS[name].title if name in OFFERS else name
 
 
-def title(model: Model) -> str:
-    """Its name, or else what it predicts."""
-    known = model.summary or model.request
-    if model.name or known is None or not known.target_names:
-        return model.name or model.id
-    what = "Classifier of" if known.method == "pls_da" else "Calibration for"
-    return f"{what} {first_few(known.target_names)}"
+def title(method_name: str | None, target_names: Sequence[str]) -> str:
+    """For a model with no name of its own."""
+    what = "Classifier of" if method_name == "pls_da" else "Calibration for"
+    return f"{what} {first_few(target_names)}"
 
 
 def first_few(names: Sequence[str]) -> str:

@@ -7,9 +7,9 @@ from krylov_pls.calibration.fingerprints import fingerprints_of
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import CrossValidation, Summary, TrainingSet
 from krylov_pls.data.arrays import Matrix, Vector
+from krylov_pls.data.inputs import SamplesLike, as_fit
 from krylov_pls.data.progress import OnProgress, Progress
-from krylov_pls.data.recipe import Recipe
-from krylov_pls.data.samples import Samples
+from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.importance import Importance, importance_of
 from krylov_pls.training.checks.folds import check_folds
@@ -25,9 +25,10 @@ from krylov_pls.trust.verdict import Distances, Trust
 
 
 def calibrate(
-    recipe: Recipe, samples: Samples, on_progress: OnProgress | None = None
+    recipe: RecipeLike, samples: SamplesLike, on_progress: OnProgress | None = None
 ) -> Calibration:
     """Fit and validate a model. `on_progress(fraction, stage)` may raise to stop it."""
+    recipe, samples = as_fit(recipe, samples)
     progress = Progress(on_progress).part(0, 1, "preparing")
     recipe, task = prepare(recipe, samples)
     del samples  # the task has its own copy of the rows that it keeps, so a large X can be freed

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import prod
 
 from krylov_pls.data.errors import InputError
-from krylov_pls.data.recipe import Recipe
+from krylov_pls.data.inputs import SamplesLike, as_fit
+from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.data.samples import Samples
 from krylov_pls.methods.contract import Shape
 from krylov_pls.training.defaults import complete_recipe
@@ -23,8 +24,9 @@ class Plan:
     is_long: bool  # whether it may well take more than a second
 
 
-def check(recipe: Recipe, samples: Samples) -> Plan:
+def check(recipe: RecipeLike, samples: SamplesLike) -> Plan:
     """Raise InputError for what is wrong with this fit, without running it."""
+    recipe, samples = as_fit(recipe, samples)
     recipe, task = prepare(recipe, samples)
     (n, p), m, sparse = task.x.shape, task.y.shape[1], task.sparse
     values = 1.5 * task.x.nnz if sparse else n * p

@@ -18,10 +18,11 @@ MODEL = r"/v1/models/\{model\}"
 VIEWS = "coefficients|basis|components|validation|samples|importance|shrinkage|effects"
 # Who may call what, written apart from the service's own table.
 LEAST_ROLE = {
-    "nobody": r"GET /health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",
+    "nobody": r"GET (/v2)?/health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",
     "predict": rf"GET /(|docs|metrics|openapi.json|v1/models)|GET {MODEL}|GET /v1/aliases"
     r"|GET /v1/aliases/\{alias\}"
-    rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform)|POST /v1/predictions",
+    rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform)|POST /v1/predictions"
+    r"|GET /v2|\w+ /v2/models/.*",
     "train": rf"\w+ /v1/datasets.*|POST /v1/models(/import)?|(PATCH|DELETE) {MODEL}"
     rf"|POST {MODEL}/(cancel|transfers|evaluate|updates)"
     rf"|\w+ {MODEL}/(reconstructions|evaluations).*|POST /v1/comparisons"

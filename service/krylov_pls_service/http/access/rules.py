@@ -8,6 +8,8 @@ SIGN_IN = "/sign-in"
 RULES = {
     "GET /health/live": OPEN,
     "GET /health/ready": OPEN,
+    "GET /v2/health/live": OPEN,
+    "GET /v2/health/ready": OPEN,
     "GET /static/{name}": OPEN,
     "GET /sign-in": OPEN,
     "POST /sign-in": OPEN,
@@ -26,6 +28,14 @@ RULES = {
     "GET /v1/models/{model}": PREDICT,
     "GET /v1/aliases": PREDICT,
     "GET /v1/aliases/{alias}": PREDICT,
+    # The same, by the Open Inference Protocol.
+    "GET /v2": PREDICT,
+    "GET /v2/models/{model}": PREDICT,
+    "GET /v2/models/{model}/ready": PREDICT,
+    "POST /v2/models/{model}/infer": PREDICT,
+    "GET /v2/models/{model}/versions/{version}": PREDICT,
+    "GET /v2/models/{model}/versions/{version}/ready": PREDICT,
+    "POST /v2/models/{model}/versions/{version}/infer": PREDICT,
     # Data, training, and looking inside a model.
     "POST /v1/datasets": TRAIN,
     "POST /v1/datasets/upload": TRAIN,

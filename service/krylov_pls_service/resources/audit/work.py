@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from krylov_pls_service.http.spreadsheet import Cells
+from krylov_pls.data.spreadsheet import Cells
 from krylov_pls_service.resources.audit.schemas import AuditEntry, AuditPage
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage.audit import as_stored, fields_of

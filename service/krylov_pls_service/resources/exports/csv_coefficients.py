@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from krylov_pls import Calibration
+from krylov_pls.data.spreadsheet import csv_text
 from krylov_pls.preprocessing.mapping import Mapping
-from krylov_pls_service.http.spreadsheet import csv_text
 from krylov_pls_service.resources.exports.refusal import cannot_express
 from krylov_pls_service.state.catalog import Loaded
 

@@ -1,15 +1,14 @@
-"""The whole calibration as JSON: its record, with a name. Every number keeps all its digits."""
+"""The library's JSON file of a model, and the checks that the service adds to an import."""
 
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-import orjson
 from pydantic import TypeAdapter, ValidationError
 
 from krylov_pls import Calibration, UnavailableError
+from krylov_pls.calibration.calibration import from_export
 from krylov_pls.calibration.stored.codec import invalid
-from krylov_pls.preprocessing.baseline import BASELINE, Baseline
+from krylov_pls.calibration.stored.json_file import to_json
 from krylov_pls_service import limits
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.plain import plain
@@ -22,18 +21,15 @@ _NAME: TypeAdapter[str | None] = TypeAdapter(Text | None)
 
 
 def write(model: Loaded, name: str | None) -> bytes:
-    record = {"name": name, **model.calibration.to_record()}
-    return orjson.dumps(record, option=orjson.OPT_SERIALIZE_NUMPY)
+    return to_json(model.calibration, name)
 
 
 def read(record: Any, settings: Settings) -> tuple[Calibration, str | None]:
     """The calibration in an exported file, and its name."""
-    calibration = Calibration.from_record(record)
+    calibration = from_export(record)
     summary = calibration.summary
     limits.check_variables(settings, summary.n_variables, "summary.n_variables")
     limits.check_components(settings, summary.n_components, "summary.n_components")
-    _require_moderate(calibration.to_record(), "")
-    _require_solvable(calibration)
     model = Loaded("", calibration)
     try:
         # What is stored must be fit to show, or it would fail only then.
@@ -45,22 +41,3 @@ def read(record: Any, settings: Settings) -> tuple[Calibration, str | None]:
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"])) or "name"
         raise invalid(f"{where} is not a usable value", where) from None
-
-
-def _require_moderate(part: Any, at: str) -> None:
-    """No fit gives a larger number, and one could not be plotted or written as JSON again."""
-    if isinstance(part, dict | list):
-        for key, item in part.items() if isinstance(part, dict) else enumerate(part):
-            _require_moderate(item, f"{at}.{key}".lstrip(".")[:200])
-    elif isinstance(part, int | float | np.ndarray):
-        size = np.abs(part).max(initial=0) if isinstance(part, np.ndarray) else abs(part)
-        if size > (2**63 - 1 if isinstance(part, int) else 1e200):
-            raise invalid(f"{at} is too large a number", at)
-
-
-def _require_solvable(calibration: Calibration) -> None:
-    """Outside its ranges, a baseline's system is singular for some spectra and not for others."""
-    for step in calibration.predictor.lead.pipeline.steps:
-        if isinstance(step, Baseline):
-            for name, allowed in BASELINE.numbers.items():
-                allowed.require(getattr(step, name), f"pipeline.steps.{name}")

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 
 from krylov_pls import Spectra
 from krylov_pls.data.arrays import is_sparse
+from krylov_pls.data.spreadsheet import Cells
 from krylov_pls_service.errors import NotFoundError
 from krylov_pls_service.http.schemas import Notice
-from krylov_pls_service.http.spreadsheet import Cells
 from krylov_pls_service.resources.measurements.schemas import (
     Measurement,
     MeasurementPage,

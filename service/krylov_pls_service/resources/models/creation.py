@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from krylov_pls import Calibration, check
+from krylov_pls import Calibration, Recipe, check
 from krylov_pls.training.transfers.transfer import check_transfer
 from krylov_pls_service import limits
 from krylov_pls_service.jobs import tasks
@@ -34,10 +34,8 @@ def start_fit(service: Service, request: FitRequest, once: Once) -> str:
     samples, stored = datasets.given_samples(service, request.dataset_id, request.data)
     recipe = request.given("dataset_id", "data", "name", "reason")
     if request.max_components is None:
-        recipe["max_components"] = min(
-            tasks.to_recipe({}).max_components, service.settings.max_components
-        )
-    plan = check(tasks.to_recipe(recipe), samples)
+        recipe["max_components"] = min(Recipe().max_components, service.settings.max_components)
+    plan = check(recipe, samples)
     limits.check_fit_memory(service.settings, plan.memory_bytes)
     model_id = new_id("m")
     with ExitStack() as stack:

@@ -81,6 +81,8 @@ class Summary(Reply):
     n_components: int | None = None
     target_names: list[str]
     target_units: list[str] = Field(description="Empty where unknown.")
+    center: bool | None = None
+    scale: bool | None = None
     preprocessing: list[UsedStep]
     penalties: list[UsedPenalty]
     options: UsedOptions

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -12,27 +13,45 @@ from krylov_pls_service.http.parameters import once_for, ready_model
 from krylov_pls_service.http.routing import service_of
 from krylov_pls_service.resources.predictions import recording, replies, work
 from krylov_pls_service.resources.predictions.recording import Asked
-from krylov_pls_service.resources.predictions.schemas import PredictRequest, RawQuery
 from krylov_pls_service.state.catalog import Loaded
 from krylov_pls_service.storage.idempotency import Once
 
 JSON = "application/json"
+
+Reply = Callable[[Request, work.Answer], Response]
+
+
+class Options(Protocol):
+    """What a request says besides its spectra."""
+
+    @property
+    def confidence(self) -> float: ...
+
+    @property
+    def instrument(self) -> str | None: ...
+
+
+def as_accepted(request: Request, found: work.Answer) -> Response:
+    if spreadsheet.is_preferred(request.scope["header_values"].get(b"accept", b"")):
+        return Response(replies.prediction_csv(found), media_type=spreadsheet.MEDIA_TYPE)
+    return Response(replies.prediction_json(found), media_type=JSON)
 
 
 async def answer(
     request: Request,
     model: str,
     spectra_for: Callable[[Loaded], Spectra],
-    options: PredictRequest | RawQuery,
+    options: Options,
     *,
     is_small: bool,
+    reply: Reply = as_accepted,
 ) -> Response:
     """`is_small` says that the spectra cost little to make."""
     service, loaded = service_of(request), await ready_model(request, model)
     spectra = spectra_for(loaded) if is_small else await run_in_threadpool(spectra_for, loaded)
     if not work.is_quick(loaded, spectra):
         asked = asked_for(spectra, options)
-        return await run_in_threadpool(answer_in_thread, request, model, loaded, asked)
+        return await run_in_threadpool(answer_in_thread, request, model, loaded, asked, (), reply)
     # Requests that arrived together take each stage in turn, while its code and the model are
     # in the processor's cache, which under load saves more than the two pauses cost.
     await asyncio.sleep(0)
@@ -40,20 +59,25 @@ async def answer(
     await asyncio.sleep(0)
     if service.catalog.records(model):
         found = await _recorded(request, model, asked_for(spectra, options), found)
-    return _reply(request, found)
+    return reply(request, found)
 
 
 def answer_in_thread(
-    request: Request, name: str, model: Loaded, asked: Asked, warnings: tuple[Notice, ...] = ()
+    request: Request,
+    name: str,
+    model: Loaded,
+    asked: Asked,
+    warnings: tuple[Notice, ...] = (),
+    reply: Reply = as_accepted,
 ) -> Response:
     """`warnings` are those from reading the spectra."""
     service = service_of(request)
     found = work.predict(service, model, asked.spectra, asked.confidence, warnings)
     (found,) = recording.record(service, asked, [name], [found], once_of(request, asked, [name]))
-    return _reply(request, found)
+    return reply(request, found)
 
 
-def asked_for(spectra: Spectra, options: PredictRequest | RawQuery) -> Asked:
+def asked_for(spectra: Spectra, options: Options) -> Asked:
     return Asked(spectra, spectra.sample_ids, options.confidence, options.instrument)
 
 
@@ -78,9 +102,3 @@ async def _recorded(request: Request, alias: str, asked: Asked, found: work.Answ
     if receipt and receipt.model_id != found.model.id:
         return await run_in_threadpool(recording.finish, service, asked, found, receipt)
     return recording.finish(service, asked, found, receipt)
-
-
-def _reply(request: Request, found: work.Answer) -> Response:
-    if spreadsheet.is_preferred(request.scope["header_values"].get(b"accept", b"")):
-        return Response(replies.prediction_csv(found), media_type=spreadsheet.MEDIA_TYPE)
-    return Response(replies.prediction_json(found), media_type=JSON)

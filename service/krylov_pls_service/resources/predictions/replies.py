@@ -1,6 +1,7 @@
 """Predictions as JSON and CSV. The JSON is that of `schemas.py`, written without its objects."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
@@ -10,14 +11,12 @@ import orjson
 from krylov_pls import Notice
 from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import row_blocks
-from krylov_pls_service.http.spreadsheet import csv_text
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.predictions.work import Answer
 from krylov_pls_service.state.catalog import Loaded
 
 # Results are written a block at a time: few objects are alive, and other threads get their turn.
 _NUMBERS_PER_RESULT = 128
-_OF_THE_VERDICT = ("t2", "q", "status", "reasons", "model_id", "warnings")
 _EVEN_IF_INVALID = ("status", "reasons", "measurement_id")
 _OF_A_TRANSFORM = ("scores", "reconstructed", "residuals", "t2_contributions")
 
@@ -46,28 +45,9 @@ def predictions_json(answers: Sequence[Answer]) -> bytes:
 
 
 def prediction_csv(answer: Answer) -> bytes:
-    """A row for each spectrum, with the same columns whatever the spectra are."""
-    prediction = answer.prediction
-    fields = ["values"] if prediction.lower is None else ["values", "lower", "upper"]
-    texts = ["sample_id"] if prediction.labels is None else ["sample_id", "label"]
-    names = answer.model.calibration.summary.target_names
-    ending = [answer.model.id, " ".join(notice.code for notice in prediction.warnings)]
-    # Last, so that recording moves no other column.
-    recorded = [] if answer.measurement_ids is None else ["measurement_id"]
-    after = [*_OF_THE_VERDICT, *recorded]
-
-    def rows() -> Iterator[list[Any]]:
-        yield [*texts, *_headings(names, fields, [*texts, *after]), *after]
-        for block in result_blocks(answer):
-            for result in block:
-                columns = [result.get(field) or [None] * len(names) for field in fields]
-                numbers = [number for target in zip(*columns, strict=True) for number in target]
-                verdict = [result.get("t2"), result.get("q"), result["status"]]
-                reasons = " ".join(result["reasons"])
-                last = [*ending, *map(result.get, recorded)]
-                yield [*map(result.get, texts), *numbers, *verdict, reasons, *last]
-
-    return csv_text(rows())
+    return replace(
+        answer.prediction, model_id=answer.model.id, measurement_ids=answer.measurement_ids
+    ).to_csv()
 
 
 def transformation_json(model: Loaded, sample_ids: Sequence[str], found: Transformed) -> bytes:
@@ -120,16 +100,3 @@ def _reply(
 
 def _json(value: Any) -> bytes:
     return orjson.dumps(value, np.ndarray.tolist, orjson.OPT_SERIALIZE_NUMPY)
-
-
-def _headings(names: Sequence[str], fields: Sequence[str], taken: Sequence[str]) -> list[str]:
-    """fat, fat_lower, fat_upper. A heading that is in use, such as "q", gains underscores."""
-    used, headings = set(taken), []
-    for name in names:
-        for field in fields:
-            heading = name if field == "values" else f"{name}_{field}"
-            while heading in used:
-                heading += "_"
-            used.add(heading)
-            headings.append(heading)
-    return headings

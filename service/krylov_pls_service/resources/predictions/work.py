@@ -55,7 +55,7 @@ def predict(
     service.metrics.count_verdicts(model.id, prediction.status)
     if warnings:
         prediction = replace(prediction, warnings=(*warnings, *prediction.warnings))
-    return Answer(model, spectra.ids, prediction)
+    return Answer(model, prediction.sample_ids, prediction)
 
 
 def predict_many(

@@ -8,7 +8,6 @@ from krylov_pls import InputError, Notice, check
 from krylov_pls.training.updating import Extension, extend
 from krylov_pls_service import limits
 from krylov_pls_service.errors import ConflictError, InvalidError
-from krylov_pls_service.jobs import tasks
 from krylov_pls_service.plain import plain
 from krylov_pls_service.resources.datasets import work as datasets
 from krylov_pls_service.resources.models import creation
@@ -37,7 +36,7 @@ def start(service: Service, name: str, request: UpdateRequest, once: Once) -> st
         trained = _trained(connection, parent.id)
     added, warnings = _extension(service, name, parent, trained, request)
     recipe = trained["task"]["recipe"]
-    plan = check(tasks.to_recipe(recipe), added.samples)
+    plan = check(recipe, added.samples)
     limits.check_fit_memory(service.settings, plan.memory_bytes)
     model_id = new_id("m")
     origin = {"update_of": trained["dataset_id"], "added": request.dataset_id or name}

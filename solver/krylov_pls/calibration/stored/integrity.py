@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from krylov_pls.basis.components import Components
-from krylov_pls.calibration.predictor import Member, Prediction
+from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.predictor import Member
 from krylov_pls.calibration.results import CalibrationParts
 from krylov_pls.calibration.stored.codec import invalid
 from krylov_pls.data.errors import KrylovPLSError

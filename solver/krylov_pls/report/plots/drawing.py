@@ -6,6 +6,7 @@ import threading
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 from markupsafe import Markup
 from matplotlib import ticker
@@ -37,47 +38,57 @@ _STYLES: dict[str, dict[str, Any]] = {
 # matplotlib shares its fonts and caches between figures, so only one is drawn at a time.
 _ONE_AT_A_TIME = threading.Lock()
 
-mpl.rcdefaults()  # whatever a matplotlibrc on this machine says
-mpl.rcParams.update(
-    {
-        "svg.fonttype": "none",
-        "svg.hashsalt": "krylov-pls",
-        "font.size": _FONT,
-        "text.color": _INK,
-        "axes.labelcolor": _INK,
-        "axes.edgecolor": "#9aa5b1",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.xmargin": 0.03,
-        "axes.ymargin": 0.06,
-        "grid.color": "#e8ecf0",
-        "xtick.color": _INK,
-        "ytick.color": _INK,
-        "xtick.major.size": 0,
-        "ytick.major.size": 0,
-        "xtick.major.pad": 6,
-        "ytick.major.pad": 5,
-    }
-)
+_SETTINGS: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "krylov-pls",
+    "font.size": _FONT,
+    "text.color": _INK,
+    "axes.labelcolor": _INK,
+    "axes.edgecolor": "#9aa5b1",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.03,
+    "axes.ymargin": 0.06,
+    "grid.color": "#e8ecf0",
+    "xtick.color": _INK,
+    "ytick.color": _INK,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+    "xtick.major.pad": 6,
+    "ytick.major.pad": 5,
+}
 
 
 def draw(chart: Chart) -> Markup:
     texts, written = Texts(), io.StringIO()
-    with _ONE_AT_A_TIME:
+    # From the defaults, whatever a matplotlibrc says. A notebook gets its own settings back.
+    with _ONE_AT_A_TIME, mpl.style.context(_SETTINGS, after_reset=True):
         figure = Figure(dpi=72, frameon=False)
         axes = figure.add_axes((0, 0, 1, 1))
-        for number, series in enumerate(chart.series):
-            _plot(axes, series, f"series-{number}")
-        for rule in chart.rules:
-            style = _STYLES[rule.kind].copy()
-            style.update(color=rule.colour, linewidth=1, zorder=1.8)
-            (axes.axvline if rule.axis == "x" else axes.axhline)(rule.at, **style)
+        plot_marks(axes, chart)
         _frame(figure, axes, chart, texts)
         _tag(axes, chart, texts)
         FigureCanvasSVG(figure).print_svg(written)  # type: ignore[no-untyped-call]
     return inline(written.getvalue(), chart, texts)
+
+
+def plot_marks(axes: Axes, chart: Chart) -> None:
+    """All of the chart but its text."""
+    for number, series in enumerate(chart.series):
+        _plot(axes, series, f"series-{number}")
+    for rule in chart.rules:
+        style = _STYLES[rule.kind].copy()
+        style.update(color=rule.colour, linewidth=1, zorder=1.8)
+        (axes.axvline if rule.axis == "x" else axes.axhline)(rule.at, **style)
+    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    if chart.x.names:
+        axes.set_xlim(0.4, len(chart.x.names) + 0.6)
+    if chart.x.limits:
+        axes.set_xlim(chart.x.limits)
+    if chart.y.limits:
+        axes.set_ylim(chart.y.limits)
 
 
 def _plot(axes: Axes, series: Series, gid: str) -> None:
@@ -95,14 +106,7 @@ def _plot(axes: Axes, series: Series, gid: str) -> None:
 
 
 def _frame(figure: Figure, axes: Axes, chart: Chart, texts: Texts) -> None:
-    """Set the scales, and leave the room that their labels need."""
-    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
-    if chart.x.names:
-        axes.set_xlim(0.4, len(chart.x.names) + 0.6)
-    if chart.x.limits:
-        axes.set_xlim(chart.x.limits)
-    if chart.y.limits:
-        axes.set_ylim(chart.y.limits)
+    """Set the ticks, and leave the room that their labels need."""
     y_labels = _ticks(axes.yaxis, chart.y, axes.get_ylim(), texts)
     x_labels = _ticks(axes.xaxis, chart.x, axes.get_xlim(), texts)
     axes.xaxis.set_inverted(chart.x.falling)

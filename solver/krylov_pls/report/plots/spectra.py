@@ -5,9 +5,9 @@ from itertools import zip_longest
 
 import numpy as np
 
-from krylov_pls import Spectra
 from krylov_pls.data.arrays import Indices, Matrix, is_sparse
 from krylov_pls.data.grid import Grid
+from krylov_pls.data.samples import Spectra
 from krylov_pls.report import wording
 from krylov_pls.report.plots import thinning
 from krylov_pls.report.plots.chart import Chart, Scale, Series

@@ -4,12 +4,13 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from krylov_pls.calibration.calibration import Calibration
+from krylov_pls.calibration.calibration import Calibration, require_calibration
 from krylov_pls.calibration.fingerprints import fingerprints_of
 from krylov_pls.calibration.predictor import Member, Predictor
 from krylov_pls.calibration.results import TransferredStandards, TransferSummary
 from krylov_pls.data.arrays import Matrix, Rows, Vector, column_rms, is_sparse, ratio
 from krylov_pls.data.errors import InputError, Notice
+from krylov_pls.data.inputs import SamplesLike, as_samples
 from krylov_pls.data.progress import OnProgress, Progress
 from krylov_pls.data.samples import Samples, Spectra
 from krylov_pls.training.transfers.pairing import check_pairs
@@ -39,8 +40,8 @@ def check_transfer(
 def transfer(
     calibration: Calibration,
     kind: str,
-    samples: Samples,
-    source: Samples | None = None,
+    samples: SamplesLike,
+    source: SamplesLike | None = None,
     on_progress: OnProgress | None = None,
 ) -> Calibration:
     """A calibration for the instrument that measured `samples`.
@@ -49,6 +50,9 @@ def transfer(
     instrument. "slope_bias" corrects the values by the samples' reference values, and "bias"
     corrects only their offset.
     """
+    require_calibration(calibration)
+    samples = as_samples(samples, calibration.summary.target_names)
+    source = None if source is None else as_samples(source, calibration.summary.target_names)
     progress = Progress(on_progress).part(0, 1, "transferring")
     standards = standards_of(calibration, kind, samples, source)
     own = _own_errors(calibration)
