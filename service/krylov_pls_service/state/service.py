@@ -13,7 +13,7 @@ from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.opening import open_storage
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Service:
     settings: Settings
     database: Database

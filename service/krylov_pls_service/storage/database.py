@@ -44,7 +44,11 @@ class Period:
     @classmethod
     def between(cls, since: datetime | None, until: datetime | None) -> "Period":
         """A time with no zone is UTC."""
-        return cls(*(t and t.replace(tzinfo=t.tzinfo or UTC).timestamp() for t in (since, until)))
+        start, end = (
+            None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+            for moment in (since, until)
+        )
+        return cls(start, end)
 
 
 class Database:

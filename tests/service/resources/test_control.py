@@ -52,6 +52,21 @@ def test_the_state_follows_the_errors_until_someone_acknowledges(client, line, f
     assert state() == "action"
 
 
+def test_the_metrics_follow_each_result_and_acknowledgement(client, line):
+    def is_in(state):
+        return metric(client, "krylov_pls_control_state", alias=line.alias, state=state) == 1
+
+    (result,) = line.scan(mixtures(1, 1)[0], "A")
+    assert is_in("no_references")
+    line.report({"A": result["values"][0] + 100})
+    assert is_in("action")
+    ok(acknowledge(line))
+    assert is_in("warning")
+    assert metric(client, "krylov_pls_drifting", alias=line.alias) == 0
+    line.scan(mixtures(15, 2, shift=0.3)[0])
+    assert metric(client, "krylov_pls_drifting", alias=line.alias) == 1
+
+
 def test_a_late_result_takes_its_scans_place_and_raises_its_own_alarm(line):
     (late,) = line.scan(mixtures(1, 5)[0], ["late"])
     ids = miss_by(line, *[0.5] * 8)
