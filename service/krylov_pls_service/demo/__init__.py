@@ -27,6 +27,7 @@ from krylov_pls_service.storage.idempotency import Once
 
 ALIAS = "demo"
 
+_REASON = "The demo"
 _REPLAY = "replay of Tecator's test rows"
 _AWAITING_THE_LAB = 10  # of the replayed samples, so that there is something to suggest
 
@@ -38,10 +39,11 @@ def install(service: Service) -> None:
         return
     training, test = tecator()
     request = FitRequest(
-        dataset_id=datasets.create(service, Reading(training), "Tecator", Once()),
+        dataset_id=datasets.create(service, Reading(training), "Tecator", Once(), _REASON),
         name="Tecator fat",
         target_names=["fat"],
         preprocessing=[Step(kind="snv")],
+        reason=_REASON,
     )
     model_id = creation.start_fit(service, request, Once())
     while (model := models.get(service, model_id)).finished_at is None:
@@ -49,7 +51,7 @@ def install(service: Service) -> None:
             return
     if model.error:
         raise SetupError(f"The demo model failed: {model.error.message}")
-    aliases.point(service, ALIAS, AliasRequest(model_id=model_id, reason="The demo"))
+    aliases.point(service, ALIAS, AliasRequest(model_id=model_id, reason=_REASON))
     _replay(service, test)
 
 
@@ -75,7 +77,7 @@ def _replay(service: Service, test: Samples) -> None:
 
 
 def tecator() -> tuple[Samples, Samples]:
-    """Its training rows and its test rows."""
+    """Its training rows, and those of its test rows that repeat no other spectrum."""
     with files(__name__).joinpath("tecator.csv").open("rb") as file:
         hints = Hints(axis_unit="nm", signal_unit="absorbance")
         reading = read_samples([Upload("tecator.csv", cast(Any, file))], None, hints, ReadLimits())
@@ -86,4 +88,7 @@ def tecator() -> tuple[Samples, Samples]:
     groups = [first_id.setdefault(row.tobytes(), sample_id) for row, sample_id in rows]
     samples = replace(samples, groups=groups, target_units=["%"] * len(samples.target_names))
     is_test = np.array([name.startswith("test") for name in samples.ids])
-    return samples.take(np.flatnonzero(~is_test)), samples.take(np.flatnonzero(is_test))
+    # The file has the test rows by rising fat, which a chart would take for a trend in time.
+    unseen = np.flatnonzero(is_test & np.equal(groups, samples.ids))
+    in_turn = np.random.RandomState(0).permutation(unseen)
+    return samples.take(np.flatnonzero(~is_test)), samples.take(in_turn)

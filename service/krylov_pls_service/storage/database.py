@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -39,6 +40,15 @@ class Period:
 
     since: float | None = None
     until: float | None = None
+
+    @classmethod
+    def between(cls, since: datetime | None, until: datetime | None) -> "Period":
+        """A time with no zone is UTC."""
+        start, end = (
+            None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+            for moment in (since, until)
+        )
+        return cls(start, end)
 
 
 class Database:
