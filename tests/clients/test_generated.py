@@ -109,22 +109,66 @@ def test_raw_numbers_need_no_client(keyed_server, model_id):
     assert float(value) == pytest.approx(SMALL_AT_ONES)
 
 
+def cpp_sources(folder, source, found):
+    """A generated source and those whose headers it includes, since all would take minutes."""
+    found[source] = None
+    (header,) = folder.glob(f"client/include/**/{source.stem}.h")
+    for name in re.findall(r'#include "\w+/(.*)\.h"', header.read_text() + source.read_text()):
+        other = folder / f"client/src/{name}.cpp"
+        if other.exists() and other not in found:
+            cpp_sources(folder, other, found)
+    return found
+
+
+def as_one_file(path, sources):
+    """The library's headers, which take most of the time, are then read only once."""
+    path.write_text("".join(f'#include "{source}"\n' for source in sources))
+    return path
+
+
 @pytest.mark.extended
+def test_the_cpp_client_compiles_predicts_and_uploads(keyed_server, model_id, tmp_path):
+    require("g++", "usr/include/cpprest/http_client.h")
+    generate(tmp_path, "cpp-restsdk", "-o", "client")
+    (mend,) = re.findall(r"^sed -i .*", (ROOT / "docs/clients.md").read_text(), re.MULTILINE)
+    run(tmp_path, "sh", "-c", mend)
+    compiler = ["g++", "-std=c++17", "-O0", "-w", "-Iclient/include"]
+    everything = as_one_file(tmp_path / "all.cpp", tmp_path.glob("client/src/**/*.cpp"))
+    run(tmp_path, *compiler, "-fsyntax-only", everything)
+    needed = cpp_sources(tmp_path, tmp_path / "client/src/api/PredictionsApi.cpp", {})
+    program = as_one_file(tmp_path / "program.cpp", [*needed, PROGRAMS / "example.cpp"])
+    run(tmp_path, *compiler, program, "-o", "example", "-lcpprest", "-lssl", "-lcrypto")
+
+    (tmp_path / "ones.csv").write_text("id,1,2,3\nA7,1,1,1\n")
+    server = keyed_server.url, keyed_server.settings["api_key"]
+    words = run(tmp_path, "./example", *server, model_id, "ones.csv").split()
+    assert [float(word) for word in words[::2]] == pytest.approx([SMALL_AT_ONES] * 2)
+    assert words[1::2] == ["ok", "ok"]
+    with pytest.raises(AssertionError, match="invalid_key"):
+        run(tmp_path, "./example", keyed_server.url, "wrong", model_id, "ones.csv")
+
+
+@pytest.mark.extended
+def test_the_csharp_program_compiles_and_predicts(keyed_server, model_id, tmp_path):
+    require("mcs", "mono")
+    libraries = "-r:System.Net.Http", "-r:System.Runtime.Serialization"
+    run(tmp_path, "mcs", *libraries, "-out:example.exe", PROGRAMS / "Example.cs")
+    server = keyed_server.url, keyed_server.settings["api_key"]
+    value, status = run(tmp_path, "mono", "example.exe", *server, model_id).split()
+    assert (float(value.replace(",", ".")), status) == (pytest.approx(SMALL_AT_ONES), "ok")
+    with pytest.raises(AssertionError, match="invalid_key"):
+        run(tmp_path, "mono", "example.exe", keyed_server.url, "wrong", model_id)
+
+
+@pytest.mark.extended
+def test_the_csharp_client_is_generated_with_tables_of_doubles(tmp_path):
+    generate(tmp_path, "csharp")
+    (source,) = tmp_path.rglob("PredictRequest.cs")
+    assert "List<List<double>>" in source.read_text()
+
+
 @pytest.mark.parametrize(
-    ("language", "name", "declaration"),
-    [
-        ("csharp", "PredictRequest.cs", "List<List<double>>"),
-        ("cpp-restsdk", "PredictRequest.h", "std::vector<std::vector<double>>"),
-    ],
+    "name", ["example.py", "example.ts", "Example.java", "example.cpp", "Example.cs", "raw.py"]
 )
-def test_other_languages_are_generated_with_tables_of_doubles(
-    tmp_path, language, name, declaration
-):
-    generate(tmp_path, language)
-    (source,) = tmp_path.rglob(name)
-    assert declaration in source.read_text()
-
-
-@pytest.mark.parametrize("name", ["example.py", "example.ts", "Example.java", "raw.py"])
 def test_the_docs_show_the_programs_that_ran(name):
     assert (PROGRAMS / name).read_text() in (ROOT / "docs/clients.md").read_text()

@@ -24,6 +24,20 @@ _MISTAKES = ("not_found", "key_required", "invalid_key", "role_too_low", "invali
 
 
 def run(arguments: Namespace) -> int:
+    with watcher_for(arguments) as watcher:
+        is_stopping = _on_signals()
+        say(f"Watching {arguments.folder}. Results go to {arguments.out}.")
+        while not is_stopping():
+            watcher.round(is_stopping)
+            if arguments.once and watcher.is_as_far_as_it_gets:
+                return ANSWERED if watcher.has_done_all else FAILED
+            pause = _LONGEST_PAUSE if watcher.troubles else arguments.settle / 4
+            time.sleep(min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE))
+    return ANSWERED
+
+
+@contextmanager
+def watcher_for(arguments: Namespace) -> Iterator[Watcher]:
     out = arguments.out.resolve()
     for needed in (arguments.folder, out.parent):
         if not needed.is_dir():
@@ -42,16 +56,7 @@ def run(arguments: Namespace) -> int:
         _require_no_mistake(model)
         journal = Journal(out.with_name(f"{out.name}.journal"))
         paths = {RESULTS: out, REFUSED: out.with_stem(f"{out.stem}-refused")}
-        watcher = Watcher(folder, model, journal, paths)
-        is_stopping = _on_signals()
-        say(f"Watching {arguments.folder}. Results go to {arguments.out}.")
-        while not is_stopping():
-            watcher.round(is_stopping)
-            if arguments.once and watcher.is_as_far_as_it_gets:
-                return ANSWERED if watcher.has_done_all else FAILED
-            pause = _LONGEST_PAUSE if watcher.troubles else arguments.settle / 4
-            time.sleep(min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE))
-    return ANSWERED
+        yield Watcher(folder, model, journal, paths)
 
 
 def _own_files(out: Path, model: Path) -> Callable[[Path], bool]:
