@@ -6,18 +6,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from krylov_pls import (
-    Band,
     Calibration,
     Closeness,
-    Penalty,
-    Recipe,
     Samples,
-    Step,
-    Validation,
     calibrate,
     reconstruct,
     transfer,
 )
+from krylov_pls.data.recipe import as_recipe
 from krylov_pls.training.updating import appraise, refit
 from krylov_pls_service.plain import plain
 from krylov_pls_service.storage import samples
@@ -27,19 +23,6 @@ Fields: TypeAlias = Mapping[str, Any]
 OnProgress: TypeAlias = Callable[[float, str], None]
 # The record for the artifact, and the result for the row.
 Made: TypeAlias = tuple[Fields, Fields]
-
-
-def to_recipe(fields: Fields) -> Recipe:
-    def step(given: Fields) -> Step:
-        bands = [Band(**band) for band in given["bands"]] if "bands" in given else None
-        return Step(**{**given, "bands": bands})
-
-    nested = {
-        "penalties": [Penalty(**penalty) for penalty in fields.get("penalties", ())],
-        "preprocessing": [step(given) for given in fields.get("preprocessing", ())],
-        "validation": Validation(**fields.get("validation", {})),
-    }
-    return Recipe(**{**fields, **nested})
 
 
 def reconstruction_arguments(fields: Fields) -> dict[str, Any]:
@@ -61,12 +44,11 @@ def _calibration(store: Store, artifact: Fields) -> Calibration:
 
 
 def _fit(store: Store, task: Fields, on_progress: OnProgress) -> Made:
-    recipe = to_recipe(task["recipe"])
-    return model_of(calibrate(recipe, _samples(store, task["dataset"]), on_progress))
+    return model_of(calibrate(task["recipe"], _samples(store, task["dataset"]), on_progress))
 
 
 def _update(store: Store, task: Fields, on_progress: OnProgress) -> Made:
-    recipe = to_recipe(task["recipe"])
+    recipe = as_recipe(task["recipe"])
     calibration = refit(recipe, _samples(store, task["dataset"]), task["new_ids"], on_progress)
     parent_values = np.array(task["parent_values"], float)
     update = appraise(calibration, task["new_ids"], parent_values, task["parent_names"])

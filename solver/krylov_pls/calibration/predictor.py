@@ -7,29 +7,13 @@ from math import isfinite
 import numpy as np
 
 from krylov_pls.calibration.committee import Committee, Member
+from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.data.errors import Notice
 from krylov_pls.preprocessing.pipeline import Pipeline
-from krylov_pls.trust.limits import Limits
 from krylov_pls.trust.verdict import Trust
 
 _AT_ONCE = 1 << 18  # values; several members hold a copy of them for each of their treatments
-
-
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """A row or an entry for each spectrum. Where the status is "invalid", its numbers are NaN."""
-
-    values: Matrix  # samples x targets; a classifier's probabilities
-    lower: Matrix | None
-    upper: Matrix | None
-    t2: Vector | None
-    q: Vector | None
-    status: tuple[str, ...]  # "ok", "suspect", "outlier", "unchecked" or "invalid"
-    reasons: tuple[tuple[str, ...], ...]
-    labels: tuple[str, ...] | None  # a classifier's; "" where invalid
-    limits: Limits | None
-    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from krylov_pls.calibration.predictor import Prediction, blank_invalid
+from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.predictor import blank_invalid
 from krylov_pls.calibration.results import (
     CalibrationParts,
     CrossValidation,

@@ -9,9 +9,9 @@ from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import CrossValidation, Summary, TrainingSet
 from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls.data.errors import Notice
+from krylov_pls.data.inputs import SamplesLike, as_fit
 from krylov_pls.data.progress import OnProgress, Progress
-from krylov_pls.data.recipe import Recipe
-from krylov_pls.data.samples import Samples
+from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.importance import Importance, importance_of
 from krylov_pls.training.checks.folds import check_folds
@@ -31,9 +31,10 @@ from krylov_pls.trust.verdict import Distances, Trust
 
 
 def calibrate(
-    recipe: Recipe, samples: Samples, on_progress: OnProgress | None = None
+    recipe: RecipeLike, samples: SamplesLike, on_progress: OnProgress | None = None
 ) -> Calibration:
     """Fit and validate a model. `on_progress(fraction, stage)` may raise to stop it."""
+    recipe, samples = as_fit(recipe, samples)
     progress = Progress(on_progress).part(0, 1, "preparing")
     recipes = one_for_each_model(complete_recipe(recipe, samples))
     tasks = [prepare(each, samples) for each in recipes]

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from math import prod
 
 from krylov_pls.data.errors import InputError
-from krylov_pls.data.recipe import Recipe
+from krylov_pls.data.inputs import SamplesLike, as_fit
+from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.data.samples import Samples
 from krylov_pls.methods.contract import Shape
 from krylov_pls.training.defaults import complete_recipe
@@ -23,8 +24,9 @@ class Plan:
     is_long: bool  # whether it may well take more than a second
 
 
-def check(recipe: Recipe, samples: Samples) -> Plan:
+def check(recipe: RecipeLike, samples: SamplesLike) -> Plan:
     """Raise InputError for what is wrong with this fit, without running it."""
+    recipe, samples = as_fit(recipe, samples)
     recipe = complete_recipe(recipe, samples)
     plans = [_plan(each, samples) for each in one_for_each_model(recipe)]
     return Plan(recipe, max(p.memory_bytes for p in plans), any(p.is_long for p in plans))

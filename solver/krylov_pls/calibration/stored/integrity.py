@@ -7,7 +7,7 @@ import numpy as np
 
 from krylov_pls.basis.components import Components
 from krylov_pls.calibration.committee import Member
-from krylov_pls.calibration.predictor import Prediction
+from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.calibration.results import CalibrationParts
 from krylov_pls.calibration.stored.codec import invalid
 from krylov_pls.data.errors import KrylovPLSError
