@@ -1,11 +1,13 @@
 """The passes of `passes.py` in numba."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 
+from krylov_pls.basis.kernel_cache import sealed
 from krylov_pls.basis.threads import in_parts
 from krylov_pls.data.arrays import Matrix, Vector
 
@@ -21,8 +23,10 @@ def kernel(*arguments: str, result: str = "void") -> Callable[[_Function], _Func
         signature = f"{result}({', '.join(arguments)})"
         options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}}
         try:
-            return numba.njit(signature, cache=True, **options)(function)
-        except (RuntimeError, OSError):  # nowhere to write the cache
+            folder = Path(str(numba.njit(cache=True)(function).stats.cache_path))
+            with sealed(folder, function):
+                return numba.njit(signature, cache=True, **options)(function)
+        except Exception:  # the cache cannot be used. A fault in the function is raised again
             return numba.njit(signature, **options)(function)
 
     return build
