@@ -1,6 +1,7 @@
 """What the service refuses or cannot do. The solver's own errors pass through unchanged."""
 
 import errno
+from typing import Self
 
 
 class ServiceError(Exception):
@@ -14,6 +15,11 @@ class ServiceError(Exception):
         self.message = message
         self.location = location
         self.headers: dict[str, str] = {}
+
+    def copy(self) -> Self:
+        twin = type(self).__new__(type(self), self.message)
+        vars(twin).update(vars(self))
+        return twin
 
 
 class UnauthorizedError(ServiceError):
@@ -35,6 +41,17 @@ class NotFoundError(ServiceError):
         # The name that was asked for stays out: it may be anything, a mistyped key included.
         super().__init__(
             "not_found", f"There is no such {thing}. GET {listed_at} lists those that exist."
+        )
+
+
+class ClientTimeoutError(ServiceError):
+    status = 408
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(
+            "request_stalled",
+            f"The rest of the request did not come within {seconds:g} seconds, so nothing was "
+            "done. Send it again, and check its Content-Length.",
         )
 
 
@@ -67,6 +84,12 @@ class BusyError(ServiceError):
 
 class OutageError(BusyError):
     """The database or the store does not answer. A write may or may not have happened."""
+
+    status = 503
+
+
+class OverloadError(BusyError):
+    """The request is within its limits, but the service has no room for it now."""
 
     status = 503
 

@@ -12,7 +12,12 @@ def size(count: float) -> str:
     return f"{count:.4g} TiB"
 
 
-def check_body(settings: Settings, n_bytes: int) -> None:
+def check_body(settings: Settings, n_bytes: int, route_limit: int | None) -> None:
+    if route_limit is not None and route_limit < min(n_bytes, settings.max_body_bytes):
+        raise TooLargeError(
+            f"The request body, uncompressed, is larger than {size(route_limit)}, which is all "
+            "that this route takes. Check the address: it is not one for spectra or files."
+        )
     if n_bytes > settings.max_body_bytes:
         raise TooLargeError(
             f"The request body, uncompressed, is larger than {size(settings.max_body_bytes)}. "

@@ -3,8 +3,8 @@
 import ipaddress
 from pathlib import Path
 from typing import Literal
+from urllib.parse import quote
 
-import psutil
 from pydantic import (
     Field,
     NonNegativeFloat,
@@ -14,26 +14,17 @@ from pydantic import (
     SecretStr,
     field_validator,
 )
+from pydantic_core import PydanticUseDefault
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from krylov_pls_service.machine import memory_bytes
 
 PREFIX = "KRYLOV_PLS_"
 DATABASE_FILE = "krylov-pls.sqlite"
 STORE_FOLDER = "store"
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-def _half_of_memory() -> int:
-    limits = [psutil.virtual_memory().total]
-    for path in map(Path, _CONTAINER_LIMITS):
-        text = path.read_text().strip() if path.exists() else ""
-        if text.isdigit():
-            limits.append(int(text))
-    if hasattr(psutil, "RLIMIT_AS"):
-        address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
-        if address_space > 0:
-            limits.append(address_space)
-    return min(limits) // 2
+# What Kubernetes, and Docker's links, put in NAME_PORT for a service called NAME.
+_LINK_SCHEMES = ("tcp://", "udp://", "sctp://")
 
 
 def is_loopback(host: str) -> bool:
@@ -41,6 +32,10 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def sqlite_url(path: Path) -> str:
+    return f"sqlite:///{quote(str(path), safe='/:')}"
 
 
 class Settings(BaseSettings):
@@ -57,16 +52,21 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     max_body_bytes: PositiveInt = 512 << 20
+    max_total_body_bytes: PositiveInt = Field(
+        default_factory=lambda: min(256 << 20, memory_bytes() // 8)
+    )
     max_variables: PositiveInt = 200_000
     max_components: PositiveInt = 200
     max_files: PositiveInt = 5_000
-    max_fit_memory_bytes: PositiveInt = Field(default_factory=_half_of_memory)
+    max_fit_memory_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 2)
     max_waiting_fits: PositiveInt = 1_000
     max_fit_seconds: PositiveFloat = 3_600
     max_fit_attempts: PositiveInt = 5
 
     cache_bytes: NonNegativeInt = 512 << 20
     stale_seconds: float = Field(300, ge=1)
+    storage_timeout_seconds: float = Field(20, ge=0.1, le=86_400)
+    client_timeout_seconds: float = Field(30, ge=0.1)
     drain_seconds: NonNegativeFloat = 8
     worker_timeout_seconds: float = Field(15, ge=1)
     orphan_seconds: PositiveFloat = 600
@@ -74,6 +74,13 @@ class Settings(BaseSettings):
     keep_spectra_days: int = Field(90, ge=0, le=100_000)
     match_days: float = Field(30, gt=0, le=100_000)
     rescan_hours: float = Field(12, ge=0, le=100_000)
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_link(cls, port: object) -> object:
+        if isinstance(port, str) and port.startswith(_LINK_SCHEMES):
+            raise PydanticUseDefault
+        return port
 
     @field_validator("api_key")
     @classmethod
@@ -86,7 +93,7 @@ class Settings(BaseSettings):
     def database(self) -> str:
         if self.database_url:
             return self.database_url.get_secret_value()
-        return f"sqlite:///{self.data_dir.resolve() / DATABASE_FILE}"
+        return sqlite_url(self.data_dir.resolve() / DATABASE_FILE)
 
     @property
     def store(self) -> str:

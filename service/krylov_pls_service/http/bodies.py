@@ -46,7 +46,7 @@ _TOKEN_JSON = orjson.dumps(_TOKEN)
 
 
 async def read_body(request: Request) -> bytes:
-    """The body, held in memory only once. The gate has already bounded its size."""
+    """The body, held in memory only once. The router has already bounded its size."""
     buffer = io.BytesIO()
     while True:  # not `request.stream()`, whose generator is slow to set up
         message = await request.receive()

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from starlette.datastructures import MutableHeaders, QueryParams
 from starlette.types import Receive, Scope, Send
 
+from krylov_pls_service.http.access import sizes
 from krylov_pls_service.http.bodies import checked, parse_body, read_body
 from krylov_pls_service.http.forms import with_form
 from krylov_pls_service.state.service import Service
@@ -40,6 +41,9 @@ class Route(APIRoute):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         options["response_model_exclude_none"] = True
         super().__init__(*arguments, **options)
+        (method,) = self.methods or {"GET"}
+        takes_body = self.body_field is not None or "requestBody" in (self.openapi_extra or {})
+        self.largest_body = sizes.largest_body(f"{method} {self.path}", takes_body=takes_body)
 
     async def answer(self, scope: Scope, receive: Receive, send: Send) -> None:
         # The middleware closes a form's files once the reply is sent.

@@ -61,7 +61,9 @@ def _answer(order: dict[str, Any], send: Callable[..., None]) -> None:
             send(progress=[float(fraction), stage])
 
     try:
-        store = Store(order["store"], order["installation"], Path(order["data_dir"]))
+        store = Store(
+            order["store"], order["installation"], Path(order["data_dir"]), order["timeout"]
+        )
         record, result = TASKS[order["kind"]](store, order["task"], on_progress)
         send(made={"result": result, **store.write(order["job_id"], record).columns})
     except OutageError as error:

@@ -3,6 +3,7 @@
 import json
 import os
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -16,6 +17,7 @@ from krylov_pls_service.jobs.processes import spawn
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _LONG_NICENESS = 5
+_SECONDS_TO_EXIT = 5
 
 
 class Fitter:
@@ -24,6 +26,7 @@ class Fitter:
     def __init__(self, *, is_long: bool) -> None:
         self.is_long = is_long
         self.warm = threading.Event()
+        self._has_started = False
         self._messages: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._process = spawn(
             "krylov_pls_service.jobs.fit_process",
@@ -58,6 +61,20 @@ class Fitter:
         with suppress(OSError):
             self._process.stdin.close()
 
+    def death(self) -> str:
+        """What is known of how the process ended, and no more."""
+        code = self._process.wait()
+        when = "" if self._has_started else " as it started, before it saw any data"
+        if code >= 0:
+            return f"Its process ended with exit code {code}{when}. See the worker's log."
+        if -code == signal.SIGKILL:
+            return (
+                f"Its process was killed from outside{when}. The system does that when memory "
+                "runs out, and then says so in its log; so can a person or another program."
+            )
+        cause = f"signal {-code} ({signal.strsignal(-code)})"
+        return f"Its process crashed with {cause}{when}. See the worker's log."
+
     def _listen(self) -> None:
         assert self._process.stdout
         with self._process.stdout as lines, suppress(ValueError):  # a kill may cut a line short
@@ -65,9 +82,12 @@ class Fitter:
                 if "warm" in message:
                     if self.is_long:  # only now, so that a busy machine does not hold up its start
                         _give_way(self._process.pid)
+                    self._has_started = True
                     self.warm.set()
                 else:
                     self._messages.put(message)
+        with suppress(subprocess.TimeoutExpired):  # or its own end would look like a kill
+            self._process.wait(_SECONDS_TO_EXIT)
         self._process.kill()
         self._messages.put({"died": self._process.wait()})
         self.warm.set()  # nobody should wait for that any longer

@@ -1,9 +1,11 @@
 """Takes one queue's jobs, one at a time, through a fit process to their end."""
 
+import secrets
 import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from krylov_pls_service import logs
@@ -28,6 +30,7 @@ class Lane:
             "store": settings.store,
             "installation": database.installation()["id"],
             "data_dir": str(settings.data_dir),
+            "timeout": settings.storage_timeout_seconds,
         }
         self._fitter = fitter
         self._busy = threading.Lock()
@@ -43,9 +46,8 @@ class Lane:
         """Return True once the job has ended, or False if it is left for another worker."""
         with self._busy:
             while self._stop_by is None:
-                run = _patiently(
-                    lambda: records.begin(self._database, job_id, self._settings.max_fit_attempts)
-                )
+                lease, most = secrets.token_hex(8), self._settings.max_fit_attempts
+                run = _patiently(partial(records.begin, self._database, job_id, lease, most))
                 if run is None or self._attempt(run):
                     return True
             return False
@@ -91,7 +93,10 @@ class Lane:
         self._live_fitter()
         if "died" in message:
             logs.warning("fit_process_died", job=run.job_id, exit_code=message["died"])
-            return False
+            if run.attempt < self._settings.max_fit_attempts:
+                return False
+            account = f"This fit was given up after {run.attempt} attempts. {fitter.death()}"
+            _patiently(lambda: run.end(records.failure("worker_crashed", account)))
         if "timed_out" in message:
             reason = (
                 f"The fit was stopped after {self._settings.max_fit_seconds:g} seconds. Ask for "

@@ -1,5 +1,6 @@
 """The API's side of the queue. DBOS shares our database, so a job and its row commit together."""
 
+import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -8,7 +9,8 @@ import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
 from krylov_pls_service import logs
-from krylov_pls_service.errors import BusyError, ServiceError
+from krylov_pls_service.errors import BusyError, ServiceError, SetupError
+from krylov_pls_service.storage.calls import Calls
 from krylov_pls_service.storage.database import Database, outages
 from krylov_pls_service.storage.tables import jobs
 
@@ -18,11 +20,13 @@ APPLICATION_VERSION = "1"
 WORKFLOW = "run_job"
 QUEUES = SHORT, LONG = "short", "long"
 
+_SECONDS_TO_MIGRATE = 120
+
 
 class Queue:
     def __init__(self, database: Database, max_waiting: int) -> None:
         self._max_waiting = max_waiting
-        DBOS.migrate(database.url.render_as_string(hide_password=False))
+        _migrate(database)
         self.client = DBOSClient(
             system_database_engine=database.engine,
             serializer=DBOSPortableJSONSerializer(),
@@ -74,6 +78,21 @@ class Queue:
 
     def withdraw(self, job_ids: list[str]) -> None:
         """Spare the workers a look at waiting jobs that have been cancelled or deleted."""
-        if job_ids:
+
+        def cancel() -> None:
             with suppress(ServiceError), outages():
                 self.client.cancel_workflows(job_ids)
+
+        if job_ids:  # no request waits for this, since DBOS would wait for a lock for ever
+            threading.Thread(target=cancel, daemon=True).start()
+
+
+def _migrate(database: Database) -> None:
+    """DBOS does this on connections of its own, which have no deadline."""
+    url = database.url.render_as_string(hide_password=False)
+    try:
+        with outages():
+            Calls(_SECONDS_TO_MIGRATE).run(lambda: DBOS.migrate(url))
+    except (TimeoutError, ServiceError) as error:
+        cause = getattr(error.__cause__, "orig", error)
+        raise SetupError(f"The database at {database.address} cannot be opened: {cause}") from error

@@ -1,6 +1,5 @@
 """A job's row, which is the truth about it. The queue only says who should look at it next."""
 
-import secrets
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -108,21 +107,23 @@ class Run:
             connection.execute(jobs.update().where(self._leased).values(columns))
 
 
-def begin(database: Database, job_id: str, max_attempts: int) -> Run | None:
-    """Start an attempt, or return None if the job has ended or has had all of its attempts."""
+def begin(database: Database, job_id: str, lease: str, max_attempts: int) -> Run | None:
+    """Start an attempt, or return None if the job has ended or has had all of its attempts.
+
+    Called again with the same new `lease`, as when its answer was lost, it counts only once.
+    """
     with database.write() as connection:
         row = first(connection, sa.select(jobs).where(jobs.c.id == job_id))
         if row is None or row["status"] not in UNFINISHED:
             return None
-        if row["attempts"] >= max_attempts:
+        attempt = row["attempts"] + (row["lease"] != lease)
+        if attempt > max_attempts:
             message = (
-                f"The process running this fit died {row['attempts']} times, so it was given up. "
-                "The usual cause is too little memory: use fewer samples, variables or "
-                "components, or give the workers more."
+                f"This fit was started {row['attempts']} times and never ended, so it was given "
+                "up. Its last worker stopped or lost the database. See the workers' logs."
             )
             end(connection, job_id, **failure("worker_crashed", message))
             return None
-        attempt, lease = row["attempts"] + 1, secrets.token_hex(8)
         connection.execute(
             jobs.update()
             .where(jobs.c.id == job_id)

@@ -5,7 +5,7 @@ import threading
 import time
 
 from krylov_pls_service import logs
-from krylov_pls_service.jobs.processes import WORKER_READY, spawn
+from krylov_pls_service.jobs.processes import WORKER_READY, ask_to_stop, spawn
 from krylov_pls_service.settings import PREFIX, Settings
 
 _LONGEST_PAUSE = 10.0
@@ -44,20 +44,21 @@ class Supervisor:
         pause = 0.0
         while not self._stopping.wait(pause):
             began = time.monotonic()
-            pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             worker = spawn("krylov_pls_service", "worker", variables=variables, **pipes)
             threading.Thread(target=_listen, args=[worker, warm], daemon=True).start()
             while worker.poll() is None:
-                if self._stopping.wait(0.1):
+                if self._stopping.wait(0.3):
                     self._drain(worker)
                     return
+            ask_to_stop(worker)  # only to close the pipe
             logs.warning("worker_exited", worker_pid=worker.pid, exit_code=worker.returncode)
             # One that was killed comes back at once. One that cannot start is tried less often.
             cannot_start = worker.returncode > 0 and time.monotonic() - began < _LONGEST_PAUSE
             pause = min(2 * pause + 0.5, _LONGEST_PAUSE) if cannot_start else 0.1
 
     def _drain(self, worker: subprocess.Popen[bytes]) -> None:
-        worker.terminate()
+        ask_to_stop(worker)
         try:
             worker.wait(self._settings.drain_seconds + 3)
         except subprocess.TimeoutExpired:

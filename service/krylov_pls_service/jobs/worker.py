@@ -17,18 +17,18 @@ from filelock import BaseFileLock, FileLock, Timeout
 from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.jobs import heartbeats, queue, records
+from krylov_pls_service.jobs.doorbell import Doorbell
 from krylov_pls_service.jobs.fitter import Fitter
 from krylov_pls_service.jobs.lane import Lane
-from krylov_pls_service.jobs.processes import WORKER_READY
+from krylov_pls_service.jobs.processes import WORKER_READY, when_asked_to_stop
 from krylov_pls_service.settings import Settings
-from krylov_pls_service.storage import spectra
+from krylov_pls_service.storage import patience, spectra
 from krylov_pls_service.storage.database import outages
 from krylov_pls_service.storage.opening import open_storage
 from krylov_pls_service.storage.sweep import sweep
 from krylov_pls_service.storage.tables import jobs
 
-# Polling is nearly all that an idle worker costs, and a long fit can spare the wait.
-_POLL_SECONDS = {queue.SHORT: 0.05, queue.LONG: 0.25}
+_POLL_SECONDS = 10  # a backstop: the doorbell says when there is work
 _TIDY_SECONDS = 30
 _EXPIRE_SECONDS = 3600
 _BEATS_PER_TIMEOUT = 8
@@ -55,6 +55,7 @@ class Worker:
 
     def run(self, stop: threading.Event) -> NoReturn:
         """Work until `stop` is set, then drain and exit."""
+        when_asked_to_stop(stop)
         # A worker that is still cold would claim fits that a warm one could start at once.
         while not all(warm.wait(0.1) for warm in self._warming):
             if stop.is_set():
@@ -65,6 +66,8 @@ class Worker:
         with suppress(OSError):
             print(WORKER_READY, flush=True)
         _repeat(self._beat, self._settings.worker_timeout_seconds / _BEATS_PER_TIMEOUT)
+        doorbell = Doorbell(self._database)
+        _repeat(doorbell.ring, doorbell.pause)
         _repeat(self._tidy_queue, _TIDY_SECONDS)
         orphan_seconds = self._settings.orphan_seconds
         _repeat(lambda: sweep(self._database, self._store, orphan_seconds), orphan_seconds)
@@ -85,6 +88,7 @@ class Worker:
                 "system_database_engine": self._database.new_engine(),
                 "serializer": DBOSPortableJSONSerializer(),
                 "run_migrations": False,
+                "notification_listener_polling_interval_sec": 3600,  # no workflow sends any
                 "log_level": "WARNING",
             }
         )
@@ -99,9 +103,9 @@ class Worker:
             finally:
                 self._in_hand.discard(job_id)
 
-        for name, seconds in _POLL_SECONDS.items():
+        for name in queue.QUEUES:
             self._queue.client.register_queue(
-                name, worker_concurrency=1, polling_interval_sec=seconds
+                name, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
             )
         DBOS.launch()
 
@@ -152,6 +156,7 @@ class Worker:
         for lane in self._lanes.values():
             lane.close(deadline + 1 - time.monotonic())
         self._beating.acquire(timeout=1)
+        patience.allowance.set(patience.Allowance(1))
         with suppress(ServiceError):
             heartbeats.leave(self._database, self._id)
         logs.info("worker_stopped", worker=self._id)
@@ -176,7 +181,7 @@ def _claim_identity(settings: Settings) -> tuple[BaseFileLock, str]:
     return lock, f"{socket.gethostname()}-{file.read_text()}"
 
 
-def _repeat(chore: Callable[[], None], seconds: float) -> None:
+def _repeat(chore: Callable[[], None], seconds: float | Callable[[], float]) -> None:
     def loop() -> None:
         while True:
             try:
@@ -184,6 +189,6 @@ def _repeat(chore: Callable[[], None], seconds: float) -> None:
                     chore()
             except Exception:
                 logs.exception("chore_error")
-            time.sleep(seconds)
+            time.sleep(seconds() if callable(seconds) else seconds)
 
     threading.Thread(target=loop, daemon=True).start()

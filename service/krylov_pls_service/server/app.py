@@ -24,6 +24,7 @@ from krylov_pls_service.resources.updates import routes as updates
 from krylov_pls_service.resources.views import routes as views
 from krylov_pls_service.server import openapi
 from krylov_pls_service.server.gate import Gate
+from krylov_pls_service.server.inflow import Inflow
 from krylov_pls_service.server.router import Router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import routes as web
@@ -56,7 +57,7 @@ ROUTERS = [
 
 
 def create_app(service: Service) -> ASGIApp:
-    return Gate(Router(_routes()), service)
+    return Gate(Router(_routes(), Inflow(service.settings)), service)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The one middleware: request ids, the body limit, errors as problems, logs and metrics."""
+"""The one middleware: request ids, errors as problems, logs and metrics."""
 
 import random
 import re
@@ -7,11 +7,11 @@ import time
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from krylov_pls_service import limits, logs
+from krylov_pls_service import logs
 from krylov_pls_service.http.access.guard import Guard, presented_key
 from krylov_pls_service.server import problems
-from krylov_pls_service.server.inflow import MeasuredBody
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.storage import patience
 from krylov_pls_service.storage.ids import ID
 
 _REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
@@ -23,6 +23,7 @@ class Gate:
     def __init__(self, app: ASGIApp, service: Service) -> None:
         self._app, self._service = app, service
         self._guard = Guard(service)
+        self._storage_timeout = service.settings.storage_timeout_seconds
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         began = time.perf_counter()
@@ -33,6 +34,7 @@ class Gate:
         if not _REQUEST_ID.fullmatch(request_id) or request_id == presented_key(headers):
             request_id = b"%016x" % random.getrandbits(64)
         logs.request_id.set(request_id.decode())
+        patience.allowance.set(patience.Allowance(self._storage_timeout))
         scope.update(service=self._service, guard=self._guard, header_values=headers)
         status = 0
 
@@ -44,15 +46,9 @@ class Gate:
                 message["headers"] = [*message["headers"], *marks]
             await send(message)
 
-        measured = None
         try:
             self._guard.check_source(headers)
-            settings = self._service.settings
-            limits.check_body(settings, int(headers.get(b"content-length", 0)))
-            encoding = headers.get(b"content-encoding", b"")
-            if encoding or b"transfer-encoding" in headers:
-                measured = MeasuredBody(receive, encoding.lower(), settings)
-            await self._app(scope, measured or receive, send_marked)
+            await self._app(scope, receive, send_marked)
         except ClientDisconnect:
             status = _CLIENT_LEFT
         except Exception as error:
@@ -60,8 +56,6 @@ class Gate:
                 raise
             await problems.respond(error)(scope, receive, send_marked)
         finally:
-            if measured:
-                measured.close()
             self._record(scope, status, time.perf_counter() - began)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 
 from krylov_pls import KrylovPLSError, UnavailableError
 from krylov_pls_service import logs
-from krylov_pls_service.errors import ServiceError, StorageFullError, is_disk_full
+from krylov_pls_service.errors import OverloadError, ServiceError, StorageFullError, is_disk_full
 from krylov_pls_service.http.schemas import NULL, Reply
 
 MEDIA_TYPE = "application/problem+json"
@@ -45,6 +45,10 @@ def respond(error: Exception) -> Response:
     """The one place where an exception becomes a reply."""
     if is_disk_full(error):
         error = StorageFullError()
+    if isinstance(error, MemoryError):
+        logs.warning("out_of_memory")
+        detail = "The service ran out of memory. Try again shortly, or send less at a time."
+        error = OverloadError("out_of_memory", detail)
     if isinstance(error, ServiceError):
         return _refusal(error.status, error, error.headers)
     if isinstance(error, KrylovPLSError):
@@ -59,9 +63,6 @@ def respond(error: Exception) -> Response:
         code = HTTPStatus(error.status_code).name.lower()
         detail = f"{error.detail}. /docs lists the routes and their methods."
         return _problem(error.status_code, code, detail, headers=error.headers)
-    if isinstance(error, MemoryError):
-        detail = "The service has too little memory for this request. Send less at a time."
-        return _problem(413, "out_of_memory", detail)
     logs.exception("request_error")
     detail = f"krylov-pls hit a fault. Its log has the details under {logs.request_id.get()}."
     return _problem(500, "internal_error", detail)

@@ -4,8 +4,8 @@ Java's client and `curl --http2` send `Upgrade: h2c`. httptools takes that as th
 and drops the body, so such a request's head is parsed again without the offer.
 
 uvicorn's other parser, h11, needs no subclass, but with it a single prediction takes 1.4 times
-the server's CPU time. The class below relies on uvicorn's internals, so pyproject.toml bounds
-its version. Raise that bound only if tests/service/http/test_bodies.py passes.
+the server's CPU time. The class below and its subclass in connections.py rely on uvicorn's
+internals, so pyproject.toml bounds its version. Raise that bound only if tests/service/http passes.
 """
 
 import httptools

@@ -1,4 +1,4 @@
-"""Finds a request's route, and checks the caller's role before any of the body is read.
+"""Finds a request's route, and checks the caller's role and the body's size before any is read.
 
 This stands in place of a FastAPI application, whose middleware every prediction would pay for.
 """
@@ -9,13 +9,14 @@ from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
 from krylov_pls_service.http.routing import Route
+from krylov_pls_service.server.inflow import Inflow
 
 
 class Router:
     """Tries the routes in their order. Errors go on up, to the gate."""
 
-    def __init__(self, routes: Sequence[Route]) -> None:
-        self._routes = routes
+    def __init__(self, routes: Sequence[Route], inflow: Inflow) -> None:
+        self._routes, self._inflow = routes, inflow
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["app"] = self  # without one, Starlette raises other errors for a broken form
@@ -23,8 +24,13 @@ class Router:
         redirect = await scope["guard"].admit(scope, f"{scope['method']} {route.path}")
         if redirect:
             await redirect(scope, receive, send)
-        else:
-            await route.answer(scope, receive, send)
+            return
+        body = self._inflow.body(scope["header_values"], receive, route.largest_body)
+        try:
+            await route.answer(scope, body or receive, send)
+        finally:
+            if body:
+                body.close()
 
     def _find(self, scope: Scope) -> Route:
         """Also notes the route in the scope, where the gate's log finds it even after a 405."""

@@ -7,6 +7,7 @@ import threading
 from types import FrameType
 
 import uvicorn
+from anyio.to_thread import current_default_thread_limiter
 from fastapi.concurrency import run_in_threadpool
 from threadpoolctl import threadpool_limits
 
@@ -14,20 +15,23 @@ from krylov_pls_service import demo, logs
 from krylov_pls_service.errors import SetupError
 from krylov_pls_service.jobs.supervisor import Supervisor
 from krylov_pls_service.server.app import create_app
-from krylov_pls_service.server.protocol import Protocol
+from krylov_pls_service.server.connections import Watch
 from krylov_pls_service.settings import Settings
 from krylov_pls_service.state.service import Service, open_service
+from krylov_pls_service.storage import patience
 
 _KEEP_ALIVE_SECONDS = 75  # longer than common proxies keep theirs, so they close first
+_WORKING_THREADS, _MOST_WAITING_THREADS = 40, 1000
 
 
 class _Server(uvicorn.Server):
-    """Acts once it listens, and before it waits for open requests. A lifespan can do neither."""
+    """Acts once it listens, on each tick, and before it waits for open requests."""
 
     def __init__(self, service: Service, supervisor: Supervisor) -> None:
+        self._watch = Watch(service.settings.client_timeout_seconds)
         config = uvicorn.Config(
             create_app(service),
-            http=Protocol,
+            http=self._watch.protocol,
             ws="none",
             lifespan="off",
             log_config=None,
@@ -49,6 +53,14 @@ class _Server(uvicorn.Server):
         url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         logs.info("listening", url=url)
         threading.Thread(target=self._become_ready, args=[url], daemon=True).start()
+
+    async def on_tick(self, counter: int) -> bool:
+        """uvicorn calls this ten times a second."""
+        self._watch.close_stalled(self.server_state.connections)
+        # A thread that waits for the store or the database leaves its place to another request.
+        waiting = min(patience.threads_waiting(), _MOST_WAITING_THREADS)
+        current_default_thread_limiter().total_tokens = _WORKING_THREADS + waiting
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # Requests that wait for a fit answer now, and the workers drain alongside the server.

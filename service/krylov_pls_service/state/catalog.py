@@ -8,6 +8,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -17,11 +18,12 @@ from krylov_pls import Calibration, InputError
 from krylov_pls_service import logs
 from krylov_pls_service.errors import ConflictError, OutageError, ServiceError
 from krylov_pls_service.settings import Settings
-from krylov_pls_service.storage import lookup, tables
+from krylov_pls_service.storage import lookup, patience, tables
 from krylov_pls_service.storage.artifacts import Artifact, Store
 from krylov_pls_service.storage.database import Database
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.4
+_GENERATION = sa.select(tables.installation.c.generation)
 _OVERHEAD_BYTES = 16 << 10  # the Python objects around a calibration's arrays
 
 
@@ -41,19 +43,37 @@ class _Held(NamedTuple):
     size: int
 
 
+class _Names(NamedTuple):
+    """What the database held at one value of its counter."""
+
+    generation: int
+    aliases: dict[str, str]
+    recording: frozenset[str]
+    keys: dict[str, NamedKey]
+    model_ids: frozenset[str]
+
+
+def _read_names(connection: sa.Connection, generation: int) -> _Names:
+    aliases = connection.execute(sa.select(tables.aliases)).all()
+    keys = connection.execute(sa.select(tables.keys)).all()
+    return _Names(
+        generation,
+        {row.name: row.model_id for row in aliases},
+        frozenset(row.name for row in aliases if row.record),
+        {row.sha256: NamedKey(row.id, row.role, row.name) for row in keys},
+        frozenset(connection.scalars(sa.select(tables.models.c.id))),
+    )
+
+
 class Catalog:
     def __init__(self, settings: Settings, database: Database, store: Store) -> None:
         self._settings, self._database, self._store = settings, database, store
-        self._aliases: dict[str, str] = {}
-        self._recording: frozenset[str] = frozenset()
-        self._keys: dict[str, NamedKey] = {}
+        self._names = _Names(-1, {}, frozenset(), {}, frozenset())
         self._models: OrderedDict[str, _Held] = OrderedDict()
         self.cached_bytes = 0
-        self._generation = -1
         self._checked_at = -float("inf")
         self._memory = threading.Lock()  # never held during I/O, so the event loop may take it
-        self._refreshing = threading.Lock()
-        self._loading = [threading.Lock() for _ in range(16)]
+        self._loading: dict[str, Future[Loaded]] = {}
         self.refresh()
 
     @property
@@ -65,34 +85,28 @@ class Catalog:
         """The model with this id or alias, if that takes no I/O. Otherwise call `load`."""
         if self.age > self._settings.stale_seconds:
             return None
-        return self._held(self._aliases.get(name, name))
+        return self._held(self._names.aliases.get(name, name))
 
     def load(self, name: str) -> Loaded:
         """The ready model with this id or alias. This may block."""
         if loaded := self.cached(name):
             return loaded
-        generation = self._generation
+        generation = self._names.generation
         with self._database.read() as connection:
             row = lookup.ready_model(connection, name)
-        if name != row["id"] and self._aliases.get(name) != row["id"]:
+        if name != row["id"] and self._names.aliases.get(name) != row["id"]:
             self.refresh()  # another process has only just set the alias, and it may record
-        with self._loading[hash(row["id"]) % len(self._loading)]:
-            if loaded := self._held(row["id"]):
-                return loaded
-            try:
-                loaded = Loaded(row["id"], self._read(Artifact.of(row)))
-            except ConflictError:
-                with self._database.read() as connection:
-                    if lookup.ready_model(connection, name)["id"] == row["id"]:
-                        raise
-            else:
-                self._hold(loaded, generation)
-                return loaded
+        try:
+            return self._load_once(row["id"], Artifact.of(row), generation)
+        except ConflictError:
+            with self._database.read() as connection:
+                if lookup.ready_model(connection, name)["id"] == row["id"]:
+                    raise
         return self.load(name)  # the alias moved, and its old model was deleted, in between
 
     def records(self, name: str) -> bool:
         """Whether this is an alias that records its predictions."""
-        return name in self._recording
+        return name in self._names.recording
 
     def keys(self) -> dict[str, NamedKey]:
         """The named keys, by their SHA-256."""
@@ -101,7 +115,7 @@ class Catalog:
                 "database_unavailable",
                 "The database has not answered for too long to trust this key. Try again shortly.",
             )
-        return self._keys
+        return self._names.keys
 
     @contextmanager
     def changing(self) -> Iterator[sa.Connection]:
@@ -114,16 +128,19 @@ class Catalog:
             self.refresh()
 
     def refresh(self) -> None:
-        asked_at = time.monotonic()
-        with self._refreshing:
-            if self._checked_at > asked_at:
-                return
-            began = time.monotonic()
-            with self._database.read() as connection:
-                generation = connection.execute(sa.select(tables.installation.c.generation))
-                if (latest := generation.scalar_one()) != self._generation:
-                    self._reload(connection, latest)
-            self._checked_at = began
+        """Several may run at once, so that none waits for another whose connection hangs."""
+        began = time.monotonic()
+        with self._database.read() as connection:
+            generation, names = connection.execute(_GENERATION).scalar_one(), self._names
+            if generation != names.generation:
+                names = _read_names(connection, generation)
+        with self._memory:
+            if began < self._checked_at:
+                return  # one that began later has ended first
+            if names is not self._names:
+                for model_id in self._models.keys() - names.model_ids:
+                    self.cached_bytes -= self._models.pop(model_id).size
+            self._names, self._checked_at = names, began
 
     def follow(self, stop: threading.Event) -> None:
         """Keep up with the changes of other processes."""
@@ -134,17 +151,28 @@ class Catalog:
             except Exception:
                 logs.exception("catalog_error")
 
-    def _reload(self, connection: sa.Connection, generation: int) -> None:
-        named = connection.execute(sa.select(tables.aliases)).all()
-        aliases = {row.name: row.model_id for row in named}
-        rows = connection.execute(sa.select(tables.keys))
-        keys = {row.sha256: NamedKey(row.id, row.role, row.name) for row in rows}
-        existing = set(connection.scalars(sa.select(tables.models.c.id)))
-        with self._memory:
-            self._aliases, self._keys, self._generation = aliases, keys, generation
-            self._recording = frozenset(row.name for row in named if row.record)
-            for model_id in self._models.keys() - existing:
-                self.cached_bytes -= self._models.pop(model_id).size
+    def _load_once(self, model_id: str, artifact: Artifact, generation: int) -> Loaded:
+        """Requests for a model that is being read share that read, and its failure."""
+        own: Future[Loaded] = Future()
+        shared = self._loading.setdefault(model_id, own)
+        if shared is not own:
+            with patience.waiting():
+                error = shared.exception()
+            if isinstance(error, ServiceError):
+                raise error.copy()  # a route may add to its message
+            return shared.result()
+        try:
+            loaded = self._held(model_id)
+            if loaded is None:
+                loaded = Loaded(model_id, self._read(artifact))
+                self._hold(loaded, generation)
+            own.set_result(loaded)
+        except BaseException as error:
+            own.set_exception(error.copy() if isinstance(error, ServiceError) else error)
+            raise
+        finally:
+            del self._loading[model_id]
+        return loaded
 
     def _read(self, artifact: Artifact) -> Calibration:
         try:
@@ -163,7 +191,7 @@ class Catalog:
         size = loaded.calibration.nbytes + _OVERHEAD_BYTES
         with self._memory:
             # After a change, this model may be one that was deleted while it was being read.
-            if generation != self._generation or size > self._settings.cache_bytes:
+            if generation != self._names.generation or size > self._settings.cache_bytes:
                 return
             self._models[loaded.id] = _Held(loaded, size)
             self.cached_bytes += size

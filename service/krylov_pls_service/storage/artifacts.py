@@ -1,15 +1,14 @@
 """Files of arrays, in a folder or a bucket. They are written once and never changed."""
 
 import hashlib
-import os
 import secrets
-import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import fsspec
 import joblib
@@ -25,12 +24,16 @@ from krylov_pls_service.errors import (
     StorageFullError,
     is_disk_full,
 )
+from krylov_pls_service.storage import calls, files
+
+T = TypeVar("T")
 
 BACKUP_LOCK = "backup.lock"
 
 _FOLDERS = {"d": "datasets", "m": "models", "r": "reconstructions"}
 _MARKER = "krylov-pls-store"
 _SPOOL_BYTES = 32 << 20
+_BLOCK_BYTES = 5 << 20  # the smallest part that S3 takes. Each one counts as progress
 
 
 @dataclass(frozen=True)
@@ -53,47 +56,39 @@ def owner(name: str) -> str:
 
 
 class Store:
-    """Files live under the installation's id, so a store never sweeps another database's files."""
+    """Files live under the installation's id, so a store never sweeps another database's files.
 
-    def __init__(self, url: str, installation: str, data_dir: Path) -> None:
-        try:
-            self._files, root = fsspec.url_to_fs(url, use_listings_cache=False)
-        except (ImportError, ValueError) as error:
-            raise SetupError(
-                f"KRYLOV_PLS_STORE_URL cannot be used: {error}. Give a folder, or s3://BUCKET/PATH "
-                "with the package's `s3` extra installed."
-            ) from error
+    A call that is silent for `timeout` seconds is an outage.
+    """
+
+    def __init__(self, url: str, installation: str, data_dir: Path, timeout: float) -> None:
+        self._files, root = _file_system(url)
         self._root = f"{root.rstrip('/')}/{installation}"
         self._is_local = isinstance(self._files, LocalFileSystem)
         self._backup_lock = data_dir / BACKUP_LOCK
+        self._calls = calls.Calls(timeout)
 
     @property
     def marker(self) -> str:
         return self._path(_MARKER)
 
     def exists(self) -> bool:
-        with _outages():
-            return bool(self._files.exists(self._root))
+        return bool(self._call(self._files.exists, self._root))
 
     def prepare(self) -> None:
-        with _outages():
-            if self._is_local:
-                for folder in _FOLDERS.values():
-                    Path(self._path(folder)).mkdir(parents=True, exist_ok=True)
-            if not self._files.exists(self.marker):
-                self._files.pipe_file(self.marker, b"")
+        if self._is_local:
+            for folder in _FOLDERS.values():
+                self._call(self._files.makedirs, self._path(folder), exist_ok=True)
+        if not self._call(self._files.exists, self.marker):
+            self._call(self._files.pipe_file, self.marker, b"")
 
     def check(self) -> None:
-        with _outages():
-            self._files.info(self.marker)
+        self._call(self._files.info, self.marker)
 
     def write(self, owner_id: str, record: Mapping[str, Any]) -> Artifact:
         """Return only once the whole file is durable. Each call writes under a new name."""
         name = f"{_FOLDERS[owner_id[0]]}/{owner_id}-{secrets.token_hex(4)}.joblib"
-        publish = published if self._is_local else self._uploaded
-        with _outages(), publish(self._path(name)) as file:
-            joblib.dump(record, file)
-            return Artifact(name, _sha256(file))
+        return self._call(self._write, name, record)
 
     @contextmanager
     def staged(self, owner_id: str, record: Mapping[str, Any]) -> Iterator[Artifact]:
@@ -108,33 +103,58 @@ class Store:
             raise
 
     def read(self, artifact: Artifact) -> dict[str, Any]:
-        with _outages(), self._opened(artifact.name) as file:
-            # Loading runs pickle, so it must only ever see the bytes that were written.
-            if _sha256(file) != artifact.sha256:
-                raise _unusable(artifact.name, "damaged")
-            record: dict[str, Any] = joblib.load(file)
-        return record
+        return self._call(self._read, artifact)
 
     def discard(self, *names: str) -> None:
         """Remove files whose rows are gone. What cannot go now is left to the sweep."""
-        # A running backup holds the lock, since its snapshot may still name these files.
-        with suppress(OSError, ServiceError), FileLock(self._backup_lock, timeout=0.5):
+        with suppress(OSError, ServiceError):
+            # A running backup holds the lock, since its snapshot may still name these files.
+            # One that starts later cannot, so the lock is not kept while they are removed.
+            with FileLock(self._backup_lock, timeout=0.5):
+                pass
             for name in names:
-                with _outages(), suppress(FileNotFoundError):
-                    self._files.rm_file(self._path(name))
+                self._call(self._remove, name)
 
     def written_at(self) -> dict[str, float]:
         """Every file's name, with the time when it was last written to."""
         times = {}
-        with _outages():
-            for folder in _FOLDERS.values():
-                for path, info in self._files.find(self._path(folder), detail=True).items():
-                    when = info["mtime"] if self._is_local else info["LastModified"].timestamp()
-                    times[f"{folder}/{path.rpartition('/')[2]}"] = when
+        for folder in _FOLDERS.values():
+            found = self._call(self._files.find, self._path(folder), detail=True)
+            for path, info in found.items():
+                when = info["mtime"] if self._is_local else info["LastModified"].timestamp()
+                times[f"{folder}/{path.rpartition('/')[2]}"] = when
         return times
+
+    def _call(self, function: Callable[..., T], *arguments: Any, **options: Any) -> T:
+        """The one way to the files. The methods below run within it."""
+        with _outages():
+            return self._calls.run(partial(function, *arguments, **options))
 
     def _path(self, name: str) -> str:
         return f"{self._root}/{name}"
+
+    def _write(self, name: str, record: Mapping[str, Any]) -> Artifact:
+        publish = files.published if self._is_local else self._uploaded
+        with publish(self._path(name)) as file:
+            joblib.dump(record, file)
+            return Artifact(name, _sha256(file))
+
+    def _read(self, artifact: Artifact) -> dict[str, Any]:
+        fetch = files.opened if self._is_local else self._downloaded
+        try:
+            with fetch(self._path(artifact.name)) as file:
+                # Loading runs pickle, so it must only ever see the bytes that were written.
+                if _sha256(file) != artifact.sha256:
+                    raise _unusable(artifact.name, "damaged")
+                record: dict[str, Any] = joblib.load(file)
+        except FileNotFoundError:
+            self._files.info(self.marker)  # a store that is not mounted has lost nothing
+            raise _unusable(artifact.name, "missing") from None
+        return record
+
+    def _remove(self, name: str) -> None:
+        with suppress(FileNotFoundError):
+            self._files.rm_file(self._path(name))
 
     @contextmanager
     def _uploaded(self, path: str) -> Iterator[IO[bytes]]:
@@ -142,43 +162,33 @@ class Store:
         with tempfile.SpooledTemporaryFile(_SPOOL_BYTES) as file:
             yield file
             file.seek(0)
-            with self._files.open(path, "wb") as remote:
-                shutil.copyfileobj(file, remote)
+            with self._files.open(path, "wb", block_size=_BLOCK_BYTES) as remote:
+                files.copy(file, remote)
 
     @contextmanager
-    def _opened(self, name: str) -> Iterator[IO[bytes]]:
-        try:
-            if self._is_local:
-                with Path(self._path(name)).open("rb") as file:
-                    yield file
-                return
-            with tempfile.TemporaryFile() as copy:
-                with self._files.open(self._path(name), "rb") as remote:
-                    shutil.copyfileobj(remote, copy)
-                yield copy
-        except FileNotFoundError:
-            self.check()  # a store that is not mounted has lost nothing
-            raise _unusable(name, "missing") from None
+    def _downloaded(self, path: str) -> Iterator[IO[bytes]]:
+        with tempfile.TemporaryFile() as copy:
+            with self._files.open(path, "rb", block_size=_BLOCK_BYTES) as remote:
+                files.copy(remote, copy)
+            yield copy
 
 
-@contextmanager
-def published(path: str) -> Iterator[IO[bytes]]:
-    """A file that takes its name only once it is whole and on the disk."""
-    partial = Path(f"{path}.partial")
+def _file_system(url: str) -> tuple[Any, str]:
+    """The file system, and the store's path in it."""
+    if "://" not in url and not url.startswith("file:"):  # as a URL, `a::b` would be a chain
+        return LocalFileSystem(), Path(url).expanduser().absolute().as_posix()
+    options: dict[str, Any] = {"use_listings_cache": False}
+    if url.startswith(("s3://", "s3a://")):  # so that stalled calls cannot take every connection
+        own = fsspec.config.conf.get("s3", {}).get("config_kwargs", {})
+        options["config_kwargs"] = {"max_pool_connections": calls.MOST_CALLS, **own}
     try:
-        with partial.open("w+b") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-    if os.name == "posix":
-        folder = os.open(partial.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        found: tuple[Any, str] = fsspec.url_to_fs(url, **options)
+    except (ImportError, ValueError) as error:
+        raise SetupError(
+            f"KRYLOV_PLS_STORE_URL cannot be used: {error}. Give a folder, or s3://BUCKET/PATH "
+            "with the package's `s3` extra installed."
+        ) from error
+    return found
 
 
 def _sha256(file: Any) -> str:

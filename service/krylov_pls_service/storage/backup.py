@@ -14,7 +14,7 @@ import sqlite3
 import tarfile
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -22,10 +22,11 @@ from filelock import FileLock
 
 from krylov_pls_service import logs
 from krylov_pls_service.errors import SetupError
-from krylov_pls_service.settings import DATABASE_FILE, STORE_FOLDER, Settings
-from krylov_pls_service.storage import migrations, tables
-from krylov_pls_service.storage.artifacts import BACKUP_LOCK, published
+from krylov_pls_service.settings import DATABASE_FILE, STORE_FOLDER, Settings, sqlite_url
+from krylov_pls_service.storage import migrations, sqlite, tables
+from krylov_pls_service.storage.artifacts import BACKUP_LOCK
 from krylov_pls_service.storage.database import Database
+from krylov_pls_service.storage.files import published
 from krylov_pls_service.storage.sweep import named_artifacts
 
 FORMAT_VERSION = 1
@@ -103,11 +104,7 @@ def _embedded(settings: Settings) -> Path:
 def _snapshot(source: Path, target: Path) -> dict[str, str]:
     """Copy the database as of one moment. Returns the paths and hashes of the files it names."""
     try:
-        with (
-            closing(sqlite3.connect(source, timeout=30)) as live,
-            closing(sqlite3.connect(target)) as copy,
-        ):
-            live.backup(copy)
+        sqlite.copy(str(source), str(target))
     except sqlite3.Error as error:
         raise SetupError(f"The database cannot be copied: {error}.") from error
     with _opened(target) as connection:
@@ -140,7 +137,7 @@ def _unpack(archive: Path, folder: Path) -> int:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[sa.Connection]:
-    database = Database(f"sqlite:///{path}")
+    database = Database(sqlite_url(path))
     try:
         with database.read() as connection:
             yield connection

@@ -1,30 +1,28 @@
 """SQLite or PostgreSQL behind two kinds of connection: one to read and one to write."""
 
-import sqlite3
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
 
 import sqlalchemy as sa
-from filelock import FileLock
 
 from krylov_pls_service import logs
 from krylov_pls_service.errors import OutageError, SetupError, StorageFullError
-from krylov_pls_service.storage import migrations, tables
+from krylov_pls_service.storage import migrations, patience, postgresql, sqlite, tables
 
 Row: TypeAlias = sa.RowMapping
 Query: TypeAlias = "sa.Select[*tuple[Any, ...]]"
 
 _ROWS_AT_A_TIME = 1000
-_WRITE_LOCK = 0x6B72796C6F76  # any number that nothing else locks
-_POSTGRESQL_OPTIONS = {
-    "connect_timeout": 3,
-    "tcp_user_timeout": 10_000,
-    "keepalives_idle": 5,
-    "keepalives_interval": 2,
-}
+_CONNECTIONS, _MOST_CONNECTIONS = 5, 20
+_MOST_WRITERS = 5  # so that those who wait for the write lock leave connections to readers
+_SECONDS_TO_MIGRATE = 3600
+# PostgreSQL has ended a transaction that was idle, or is a standby, as during a failover.
+_ENDED_OR_READ_ONLY = ("25P03", "25006")
 
 
 @dataclass(frozen=True)
@@ -42,55 +40,72 @@ class Period:
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.url = _parse(url)
+    """`timeout` is how long it may leave a caller without an answer, in seconds."""
+
+    def __init__(self, url: str, timeout: float = 20) -> None:
+        self.url, self._timeout = _parse(url), timeout
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = self.new_engine()
+        self._kind = sqlite if self.is_sqlite else postgresql
+        self._writers = threading.BoundedSemaphore(_MOST_WRITERS)
+        # `_connect` waits for the pool in short turns, since each caller has its own deadline.
+        self.engine = self.new_engine(pool_timeout=timeout / 10)
 
-    def new_engine(self) -> sa.Engine:
-        options: dict[str, Any] = {"hide_parameters": True, "pool_size": 5, "max_overflow": 15}
-        if not self.is_sqlite:
-            chosen = {k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in self.url.query}
-            return sa.create_engine(self.url, pool_pre_ping=True, connect_args=chosen, **options)
-        engine = sa.create_engine(
-            self.url, connect_args={"timeout": 30, "isolation_level": "IMMEDIATE"}, **options
+    @property
+    def address(self) -> str:
+        """For messages: it has no password."""
+        return str(self.url.database if self.is_sqlite else self.url.set(query={}))
+
+    def new_engine(self, **options: Any) -> sa.Engine:
+        options |= {"pool_size": _CONNECTIONS, "max_overflow": _MOST_CONNECTIONS - _CONNECTIONS}
+        engine: sa.Engine = self._kind.new_engine(
+            self.url, self._timeout, hide_parameters=True, **options
         )
-
-        @sa.event.listens_for(engine, "connect")
-        def configure(connection: sqlite3.Connection, _: object) -> None:
-            connection.execute("PRAGMA foreign_keys = ON")
-            connection.execute("PRAGMA synchronous = FULL")
-
         return engine
 
     def migrate(self) -> None:
         """Safe when many processes start together: one migrates, and the others wait."""
         if self.is_sqlite:
-            # SQLite does not wait its turn for a change of journal mode, as it does for a write.
-            path = str(self.url.database)
-            with FileLock(f"{path}.lock"), closing(sqlite3.connect(path, timeout=30)) as file:
-                file.execute("PRAGMA journal_mode = WAL")
-        with self.write() as connection:
-            migrations.migrate(connection)
+            sqlite.use_write_ahead_log(str(self.url.database), self._timeout)
+        with self.read() as connection:
+            if migrations.revision(connection) == migrations.REVISIONS[-1]:
+                return
+        unhurried = Database(self.url.render_as_string(hide_password=False), _SECONDS_TO_MIGRATE)
+        try:
+            with unhurried.write() as connection:
+                migrations.migrate(connection)
+        finally:
+            unhurried.engine.dispose()
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
-        with outages(), self.engine.connect() as connection:
+        with outages(), self._connect() as connection, patience.waiting():
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
-        """A transaction that no other writer overlaps, so what it has checked stays true."""
-        with outages(), self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:
-                # The timeout frees the lock from a process that froze while it held it.
-                connection.exec_driver_sql(
-                    "SELECT set_config('idle_in_transaction_session_timeout', '10s', true), "
-                    f"pg_advisory_xact_lock({_WRITE_LOCK})"
-                )
+        """A transaction that no other writer overlaps, so what it has checked stays true.
+
+        Every other writer waits for the block, so it must call nothing but this connection.
+        """
+        with outages(), ExitStack() as stack:
+            with patience.wait(self._timeout) as seconds:
+                if not self._writers.acquire(timeout=seconds):
+                    raise sa.exc.TimeoutError("earlier writers are still waiting")
+            stack.callback(self._writers.release)
+            connection = stack.enter_context(self._connect())
+            self._kind.begin_writing(connection, self._timeout)
             yield connection
+            connection.commit()
+
+    def _connect(self) -> sa.Connection:
+        with patience.wait(self._timeout) as seconds:
+            deadline = time.monotonic() + seconds
+            while True:
+                try:
+                    return self.engine.connect()
+                except sa.exc.TimeoutError:
+                    if time.monotonic() > deadline:
+                        raise
 
     def installation(self) -> Row:
         with self.read() as connection:
@@ -136,7 +151,9 @@ def outages() -> Iterator[None]:
     """Turn the driver's failures into errors that a caller can act on."""
     try:
         yield
-    except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError) as error:
+    except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
+        if not _is_outage(error):
+            raise
         cause = getattr(error, "orig", error)
         logs.warning("database_error", cause=str(cause))
         if (
@@ -149,13 +166,21 @@ def outages() -> Iterator[None]:
         ) from error
 
 
+def _is_outage(error: Exception) -> bool:
+    return (
+        isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError | sa.exc.TimeoutError)
+        or getattr(error, "connection_invalidated", False)
+        or getattr(getattr(error, "orig", None), "sqlstate", "") in _ENDED_OR_READ_ONLY
+    )
+
+
 def _parse(text: str) -> sa.URL:
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         url = sa.URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
+        return postgresql.complete(url)
     if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise SetupError(

@@ -5,20 +5,24 @@ from pathlib import Path
 
 from krylov_pls_service.errors import ServiceError, SetupError
 from krylov_pls_service.settings import Settings
-from krylov_pls_service.storage import migrations
+from krylov_pls_service.storage import migrations, strays
 from krylov_pls_service.storage.artifacts import Store
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.sweep import named_artifacts
 
 
 def open_storage(settings: Settings) -> tuple[Database, Store]:
-    database = Database(settings.database)
+    timeout = settings.storage_timeout_seconds
+    database = Database(settings.database, timeout)
     try:
+        strays.fetch_database(settings)
         database.migrate()
     except (ServiceError, sqlite3.Error, OSError) as error:
         cause = getattr(error.__cause__, "orig", error)
-        raise SetupError(f"The database at {database.url} cannot be opened: {cause}") from error
-    store = Store(settings.store, database.installation()["id"], settings.data_dir)
+        raise SetupError(f"The database at {database.address} cannot be opened: {cause}") from error
+    installation = database.installation()["id"]
+    strays.fetch_store(settings, installation)
+    store = Store(settings.store, installation, settings.data_dir, timeout)
     try:
         if not store.exists():
             _refuse_if_used(database, store)
@@ -30,7 +34,7 @@ def open_storage(settings: Settings) -> tuple[Database, Store]:
 
 def open_as_it_is(settings: Settings) -> Database:
     """For a command that only reads: it neither makes a database nor migrates one."""
-    database = Database(settings.database)
+    database = Database(settings.database, settings.storage_timeout_seconds)
     is_there = not database.is_sqlite or Path(str(database.url.database)).is_file()
     revision = None
     if is_there:
@@ -38,7 +42,7 @@ def open_as_it_is(settings: Settings) -> Database:
             revision = migrations.revision(connection)
     if revision is None:
         raise SetupError(
-            f"There is no krylov-pls database at {database.url}. Name the data folder with "
+            f"There is no krylov-pls database at {database.address}. Name the data folder with "
             "--data-dir, or set KRYLOV_PLS_DATABASE_URL."
         )
     if revision != migrations.REVISIONS[-1]:

@@ -1,6 +1,4 @@
-import asyncio
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
@@ -14,19 +12,19 @@ from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import assets, evaluation, home, rendering
+from krylov_pls_service.web.chart_threads import ChartThreads
 from krylov_pls_service.web.report import page as report
 
 router = new_router("pages")
 
-# Pages with charts queue for threads of their own, so a crowd never takes those that the API needs.
-_CHART_THREADS = ThreadPoolExecutor(2, "charts")
+_CHART_THREADS = ChartThreads()
 
 
 @router.get("/", include_in_schema=False)
 async def get_home(
     request: Request, service: TheService, paging: PageWanted, dataset: str | None = None
 ) -> HTMLResponse:
-    run = _on_chart_thread if dataset else run_in_threadpool
+    run = _CHART_THREADS.run if dataset else run_in_threadpool
     return await run(lambda: _home(request, service, paging.cursor, dataset))
 
 
@@ -71,10 +69,6 @@ def get_asset(name: str, request: Request) -> Response:
     return Response(asset.content, headers=headers, media_type=asset.media_type)
 
 
-async def _on_chart_thread(make: Callable[[], HTMLResponse]) -> HTMLResponse:
-    return await asyncio.wrap_future(_CHART_THREADS.submit(make))
-
-
 def _home(
     request: Request, service: Service, cursor: int | None, dataset_id: str | None
 ) -> HTMLResponse:
@@ -92,7 +86,7 @@ async def _report(
         return rendering.standalone_page(template, style, assets.text("report.js"), **gather())
 
     try:
-        return await _on_chart_thread(render)
+        return await _CHART_THREADS.run(render)
     except (NotFoundError, ConflictError) as error:
         if "text/html" not in request.headers.get("accept", ""):
             raise

@@ -7,6 +7,7 @@ from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from krylov_pls.files import Hints, ReadLimits, Upload
+from krylov_pls_service.http.file_names import name_of
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.settings import Settings
 
@@ -72,7 +73,7 @@ class DatasetForm(SpectraForm):
 
 
 def to_upload(file: UploadFile) -> Upload:
-    return Upload(file.filename or "", cast(Any, file.file))
+    return Upload(name_of(file), cast(Any, file.file))
 
 
 def read_limits(settings: Settings) -> ReadLimits:

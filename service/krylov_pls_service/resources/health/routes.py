@@ -11,6 +11,7 @@ from krylov_pls_service.http.schemas import Reply
 from krylov_pls_service.jobs import heartbeats
 from krylov_pls_service.resources.control import metrics as control_metrics
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.storage import patience
 
 router = new_router("health")
 
@@ -37,8 +38,9 @@ async def check_ready(service: TheService) -> Readiness:
     """The database and the store answer. Otherwise this is a 503 that says which does not."""
     if not service.started.is_set():
         raise OutageError("starting", "The service is still starting. Try again shortly.")
+    # Not the routes' thread pool, which a burst of requests may have filled.
+    patience.allowance.set(patience.Allowance(_PATIENCE_SECONDS))
     try:
-        # Not the routes' thread pool, which a burst of requests may have filled.
         workers = await asyncio.wait_for(asyncio.to_thread(_probe, service), _PATIENCE_SECONDS)
     except TimeoutError:
         part = "database" if service.catalog.age > 1 else "store"
@@ -49,6 +51,7 @@ async def check_ready(service: TheService) -> Readiness:
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: TheService) -> PlainTextResponse:
     """Metrics in Prometheus's text format."""
+    patience.allowance.set(patience.Allowance(_PATIENCE_SECONDS))  # a scrape is given up at 10 s
     return PlainTextResponse(
         service.metrics.render() + control_metrics.render(service), media_type=CONTENT_TYPE_LATEST
     )

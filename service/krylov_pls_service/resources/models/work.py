@@ -9,14 +9,13 @@ from krylov_pls_service.errors import ConflictError, InvalidError
 from krylov_pls_service.http.annotations import Annotations, Search
 from krylov_pls_service.http.schemas import work_fields
 from krylov_pls_service.jobs import records
+from krylov_pls_service.resources.models.discreet import for_predicting
 from krylov_pls_service.resources.models.schemas import Model, ModelPage
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.storage import audit, lookup
 from krylov_pls_service.storage.database import Paging, Row, first
 from krylov_pls_service.storage.ids import searchable
 from krylov_pls_service.storage.tables import aliases, evaluations, jobs, models, reconstructions
-
-_FOR_TRAINERS = {"tags": None, "notes": None, "update": None}
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,10 @@ def page(
         query = query.where(models.c.dataset_id == searchable(wanted.dataset_id))
 
     def is_wanted(row: Row) -> bool:
-        seen = {**row} if may_train else {**row, **_FOR_TRAINERS}
+        notes, tags = (row["notes"], row["tags"]) if may_train else (None, None)
         known = (row["result"] or {}).get("summary") or row["request"] or {}
-        texts = row["id"], row["name"], seen["notes"]
-        return wanted.search.finds(texts, known.get("target_names", ()), seen["tags"] or ())
+        texts = row["id"], row["name"], notes
+        return wanted.search.finds(texts, known.get("target_names", ()), tags or ())
 
     rows, cursor = service.database.page_where(query, models, paging, is_wanted)
     return ModelPage(items=[_describe(row, may_train) for row in rows], next_cursor=cursor)
@@ -117,5 +116,5 @@ def _refuse_if_used(connection: sa.Connection, model_id: str) -> None:
 
 
 def _describe(row: Row, may_train: bool) -> Model:
-    hidden = {} if may_train else _FOR_TRAINERS
-    return Model.model_validate({"warnings": [], **work_fields(row), **hidden})
+    model = Model.model_validate({"warnings": [], **work_fields(row)})
+    return model if may_train else for_predicting(model)

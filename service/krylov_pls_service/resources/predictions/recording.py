@@ -11,6 +11,7 @@ from krylov_pls_service.resources.predictions.replies import result_blocks
 from krylov_pls_service.resources.predictions.work import Answer
 from krylov_pls_service.state.recorder import PATIENCE_SECONDS, Outcome, Receipt
 from krylov_pls_service.state.service import Service
+from krylov_pls_service.storage import patience
 from krylov_pls_service.storage.idempotency import Once
 from krylov_pls_service.storage.measurements import Scans, id_of
 
@@ -77,7 +78,8 @@ def record(
         return list(answers)
     outcome = begin(service, asked, recorded, once)
     try:
-        receipts = {receipt.alias: receipt for receipt in outcome.result(asked.patience) or ()}
+        with patience.waiting():
+            receipts = {receipt.alias: receipt for receipt in outcome.result(asked.patience) or ()}
     except TimeoutError:
         outcome.cancel()
         receipts = {}
