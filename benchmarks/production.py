@@ -4,10 +4,12 @@
 """
 
 import argparse
+import sys
 import tempfile
 import time
 from pathlib import Path
 
+from harness.drills import chaos
 from harness.drills import cluster as clusters
 from harness.drills.backups import backup_under_load
 from harness.drills.kills import random_kills
@@ -38,7 +40,17 @@ def backup(folder, _):
         return backup_under_load(server, 200)
 
 
+def progress(count):
+    print(f"  {count} so far", end="\r", file=sys.stderr, flush=True)
+
+
 DRILLS = {
+    "links": lambda folder, options: chaos.link_faults(
+        folder, options.faults, with_bucket=options.bucket, seed=options.seed, on_round=progress
+    ),
+    "kills-cluster": lambda folder, options: chaos.kills(
+        folder, options.kills, seed=options.seed, on_round=progress
+    ),
     "kills-sqlite": lambda folder, options: random_kills(
         {"data_dir": folder / "data"}, options.kills
     ),
@@ -55,7 +67,10 @@ DRILLS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("drills", nargs="+", choices=DRILLS)
-    parser.add_argument("--kills", type=int, default=200, help="on each database; default 200")
+    parser.add_argument("--kills", type=int, default=200, help="in each drill; default 200")
+    parser.add_argument("--faults", type=int, default=300, help="of links; default 300")
+    parser.add_argument("--bucket", action="store_true", help="the store's links fail too, to S3")
+    parser.add_argument("--seed", type=int, default=0, help="of links and kills-cluster")
     parser.add_argument("--seconds", type=float, default=600, help="of the soak; default 600")
     options = parser.parse_args()
     for name in options.drills:

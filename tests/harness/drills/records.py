@@ -1,9 +1,6 @@
 """`kill -9` of the server under recorded predictions and changes; and the database going away."""
 
-import multiprocessing
-import os
 import random
-import sys
 import time
 from contextlib import suppress
 from itertools import count
@@ -12,44 +9,10 @@ import httpx
 
 from harness.api import everything, ok
 from harness.drills.traffic import repeating
+from harness.forks import ForkedServer
 from harness.lab import Line, codes, database_of, mixtures, train_fat
-from harness.server import Server, Worker, environment, until
-from krylov_pls_service import cli
+from harness.server import Worker, until
 from krylov_pls_service.storage import audit
-
-_FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["krylov_pls_service.server.serving", __name__])
-
-
-def _serve(variables, log_path):
-    log = os.open(log_path, os.O_WRONLY | os.O_APPEND)
-    for stream in (1, 2):
-        os.dup2(log, stream)
-    os.environ.clear()
-    os.environ.update(variables)
-    sys.argv = ["krylov-pls", *Server.arguments]
-    cli.main()
-
-
-class _Fork(_FORKS.Process):
-    """Answers as a Popen does."""
-
-    def poll(self):
-        return self.exitcode
-
-    def wait(self, seconds=None):
-        self.join(seconds)
-
-
-class ForkedServer(Server):
-    """`serve`, forked from a process that has done its imports, so hundreds of starts are cheap."""
-
-    def launch(self):
-        self.log_path = self.data_dir.with_name(f"{self.data_dir.name}-{time.time_ns()}.log")
-        self.log_path.touch()
-        self.process = _Fork(target=_serve, args=[environment(**self.settings), self.log_path])
-        self.process.start()
-        return self
 
 
 class Lab:

@@ -52,6 +52,8 @@ class Trainers:
         self._client, self._numbers = client, count()
         self.datasets, self.models = {}, {}
         self.retries = self.checked = 0
+        lists = (everything(client, path) for path in ("/v1/datasets", "/v1/models"))
+        self._not_ours = {item["id"] for items in lists for item in items}
 
     def step(self):
         number = next(self._numbers)
@@ -90,7 +92,8 @@ class Trainers:
         """Exactly what was acknowledged is there, once, whole, and fitted."""
         client = self._client
         for path, acknowledged in (("/v1/datasets", self.datasets), ("/v1/models", self.models)):
-            found = [(int(item["name"]), item["id"]) for item in everything(client, path)]
+            items = (item for item in everything(client, path) if item["id"] not in self._not_ours)
+            found = [(int(item["name"]), item["id"]) for item in items]
             assert sorted(found) == sorted(acknowledged.items())
         for number, model_id in self.models.items():
             x = linear_data(number)["x"]
