@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: run test bench-serving bench test-extended lint lock openapi image image-test
+.PHONY: run test test-lowest test-newest bench-serving bench test-extended lint lock openapi image image-test
 
 run: .venv/run.stamp ## Serve on port 8000 with the Tecator demo model
 	$(BIN)/krylov-pls serve --demo $(ARGS)
@@ -19,6 +19,20 @@ test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install i
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 
+test-lowest: .venv/uv.stamp ## Run the tests at the lowest versions that pyproject.toml allows
+	$(call test-apart,lowest,$(BIN)/python,lowest-direct)
+
+test-newest: .venv/uv.stamp ## Run them at the newest versions, on PYTHON=python3.14 for example
+	$(call test-apart,newest,$(PYTHON),highest)
+
+# From wheels alone, since a user may have no compiler.
+define test-apart
+$(BIN)/uv venv --quiet --clear --seed --python $(2) .venv/$(1)
+$(BIN)/uv pip install --quiet --python .venv/$(1) --resolution $(3) --only-binary :all: \
+	-e '.[fast,formats,sklearn,dev]'
+.venv/$(1)/bin/pytest -n 2 $(ARGS)
+endef
+
 image: ## Build the image with Docker
 	docker build --tag krylov-pls .
 
@@ -34,14 +48,18 @@ lint: .venv/test.stamp ## Check style, types and the direction of imports
 openapi: .venv/run.stamp ## Regenerate the schema
 	$(BIN)/krylov-pls openapi > openapi/openapi.json
 
-lock: $(BIN)/python ## Pin what pyproject.toml asks for, keeping the pins that still fit
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+lock: .venv/uv.stamp ## Pin what pyproject.toml asks for, keeping the pins that still fit
 	$(BIN)/uv pip compile --quiet --universal --all-extras --python-version 3.11 \
 		--no-header --no-annotate pyproject.toml -o requirements.lock
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("krylov-pls needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit("The pinned orjson and h5py have no wheels past Python 3.14: make PYTHON=python3.14" if sys.version_info >= (3, 15) else 0)'
 	$(PYTHON) -m venv .venv
+
+.venv/uv.stamp: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	touch $@
 
 .venv/run.stamp: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) -e '.[fast,formats]'
