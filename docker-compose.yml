@@ -40,6 +40,8 @@ services:
     environment:
       <<: *settings
       KRYLOV_PLS_API_KEY: ${KRYLOV_PLS_API_KEY:?Set KRYLOV_PLS_API_KEY to a long secret}
+      # The API admits the fits, and by default would allow each one half of the whole host.
+      KRYLOV_PLS_MAX_FIT_MEMORY_BYTES: ${FIT_MEMORY_BYTES:-2147483648}
     ports:
       - ${PUBLISH:-127.0.0.1:8000}:8000
 
@@ -47,6 +49,7 @@ services:
     <<: *service
     command: [worker]
     environment: *settings
+    mem_limit: ${WORKER_MEMORY:-5g}  # for two fits at a time, and the processes themselves
     healthcheck:
       # A worker touches its lock file after each heartbeat that reaches the database.
       test: [CMD-SHELL, "find /data/workers -name '*.lock' -mmin -1 | grep -q ."]

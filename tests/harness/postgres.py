@@ -47,14 +47,14 @@ class Postgres:
     def stop(self):
         self._run("pg_ctl", "stop", "--mode=immediate")
 
-    def new_database(self):
+    def new_database(self, options=""):
         """The URL of a new, empty database."""
         name, server = (
             f"test_{secrets.token_hex(4)}",
             f"postgresql://postgres@127.0.0.1:{self.port}",
         )
         with psycopg.connect(server, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return f"{server}/{name}"
 
     def _run(self, program, *arguments):

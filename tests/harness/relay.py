@@ -9,12 +9,12 @@ class Relay:
     """Passes connections to `port` on to `target`, until it is told otherwise."""
 
     def __init__(self, target):
-        self._target = target
+        self.target = target
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._open, self._forgotten = set(), set()
         self._requests_pass, self._replies_pass = asyncio.Event(), asyncio.Event()
-        self._is_cut = False
+        self._is_cut, self._holding = False, 0
         self.bytes_a_second = float("inf")
 
     def __enter__(self):
@@ -50,6 +50,14 @@ class Relay:
         """What is asked still gets done, but the asker does not hear of it."""
         self._do(self._replies_pass.clear)
 
+    @property
+    def is_holding(self):
+        return self._holding > 0
+
+    def let_held_pass(self):
+        """Replies that come later are held back again."""
+        self._do(lambda: (self._replies_pass.set(), self._replies_pass.clear()))
+
     def forget(self):
         """As a firewall that restarts: the open connections fall silent for good."""
         self._do(lambda: self._forgotten.update(self._open))
@@ -80,9 +88,7 @@ class Relay:
         try:
             with suppress(OSError, asyncio.CancelledError):
                 if not self._is_cut:
-                    far_reader, far_writer = await asyncio.open_connection(
-                        "127.0.0.1", self._target
-                    )
+                    far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self.target)
                     ends.append(far_writer)
                     self._open.update(ends)
                     await asyncio.gather(
@@ -98,7 +104,9 @@ class Relay:
     async def _pump(self, reader, writer, passes):
         with suppress(OSError):
             while data := await reader.read(1 << 16):
+                self._holding += 1
                 await passes.wait()
+                self._holding -= 1
                 if writer not in self._forgotten and not writer.is_closing():
                     writer.write(data)
                     await writer.drain()
@@ -110,4 +118,4 @@ class Relay:
 
 def through(relay, url):
     """The URL of a server on loopback, by way of its relay."""
-    return url.replace(f":{relay._target}", f":{relay.port}")
+    return url.replace(f":{relay.target}", f":{relay.port}")

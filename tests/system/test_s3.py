@@ -1,42 +1,20 @@
-import sys
-
 import pytest
 
 from harness.api import SMALL, SMALL_AT_ONES, ok, predict, refused, train
+from harness.buckets import BUCKET, S3
 from harness.server import Server, until
 
 pytestmark = pytest.mark.extended
 
-BUCKET = "calibrations"
-
-
-class Moto(Server):
-    arguments = ("--host", "127.0.0.1", "--port", "0")
-
-    def wait_ready(self):
-        self.url = self.wait_for_log(r"Running on (http://127\.0\.0\.1:\d+)")[1]
-        self.client = self.new_client()
-        return self
-
 
 def test_artifacts_live_in_a_bucket(new_place, tmp_path):
-    import boto3
-
-    with Moto(tmp_path / "moto", program=[sys.executable, "-m", "moto.server"]) as moto:
-        dummy = {"aws_access_key_id": "dummy", "aws_secret_access_key": "dummy"}
-        s3 = boto3.client("s3", "us-east-1", endpoint_url=moto.url, **dummy)
-        s3.create_bucket(Bucket=BUCKET)
+    with S3(tmp_path / "s3") as bucket:
+        s3, variables = bucket.client, bucket.variables()
 
         def stored(naming):
             listed = s3.list_objects_v2(Bucket=BUCKET)["Contents"]
             return [item["Key"] for item in listed if naming in item["Key"]]
 
-        variables = {name.upper(): value for name, value in dummy.items()} | {
-            "AWS_ENDPOINT_URL": moto.url,
-            "AWS_ENDPOINT_URL_S3": moto.url,
-            "AWS_DEFAULT_REGION": "us-east-1",
-            "AWS_EC2_METADATA_DISABLED": "true",
-        }
         settings = {"store_url": f"s3://{BUCKET}/plant", "orphan_seconds": 1, "cache_bytes": 0}
         with Server(**new_place(), **settings, variables=variables) as server:
             client = server.client
@@ -58,6 +36,6 @@ def test_artifacts_live_in_a_bucket(new_place, tmp_path):
             other = train(client)["id"]
             ok(client.delete(f"/v1/models/{other}"), 204)
             assert not stored(other)
-            moto.close()
+            bucket.close()
             refused(client.get("/health/ready"), 503, "store_unavailable")
             refused(client.post("/v1/datasets", json=SMALL), 503, "store_unavailable")

@@ -27,7 +27,7 @@ from krylov_pls_service.storage.database import Database
 
 DEADLINE = 35  # seconds, for any request, on top of its own ?wait=
 LINK_FAULTS = ("cut", "stall", "stall_replies", "forget")
-VICTIMS = {"API": 80, "fit process": 11, "worker": 8, "PostgreSQL": 1}
+VICTIMS = {"API": 88, "fit process": 6, "worker": 5, "PostgreSQL": 1}
 
 
 class Balancer(httpx.HTTPTransport):

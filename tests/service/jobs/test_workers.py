@@ -1,8 +1,11 @@
 """What happens to a fit when it is stopped, or when a process under it dies."""
 
 import os
+import signal
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -68,17 +71,27 @@ def test_a_fit_runs_again_when_its_worker_is_killed(server):
     assert_fits(server.client, model_id)
 
 
-def test_a_fit_that_keeps_killing_its_process_fails_with_a_reason(server):
+@pytest.mark.parametrize(
+    ("number", "words"),
+    [
+        (signal.SIGKILL, "killed"),
+        pytest.param(signal.SIGILL, "signal 4", marks=pytest.mark.extended),
+    ],
+)
+def test_a_fit_whose_process_keeps_dying_fails_with_what_is_known(server, number, words):
     model_id, process = stuck_fit(server.client, server)
     process.kill()
     until(lambda: is_gone(process))
     second = server.fit_process()
     second.suspend()
     until(lambda: [e for e in server.events("job_started") if e["job"] == model_id][1:])
-    second.kill()
+    second.send_signal(number)
+    with suppress(psutil.NoSuchProcess):
+        second.resume()
     model = model_state(server.client, model_id, wait=110)
     assert (model["status"], model["error"]["code"]) == ("failed", "worker_crashed")
-    assert "memory" in model["error"]["message"]
+    assert words in model["error"]["message"]
+    assert ("memory" in model["error"]["message"]) == (number == signal.SIGKILL)
 
 
 def test_files_left_by_a_crash_are_cleared_and_no_others(server):
@@ -133,6 +146,23 @@ def test_sigterm_answers_waiting_requests_and_hands_a_long_fit_back(server):
     assert_fits(server.client, model_id)
     assert model_state(server.client, queued, wait=110)["status"] == "ready"
     assert [e["attempt"] for e in server.events("job_started") if e["job"] == model_id] == [1]
+
+
+@pytest.mark.extended
+def test_a_fit_drains_where_terminating_a_process_kills_it_as_on_windows(new_place):
+    script = (
+        "import subprocess; subprocess.Popen.terminate = subprocess.Popen.kill\n"
+        "from krylov_pls_service.cli import main; main()"
+    )
+    with Server(**new_place(), program=[sys.executable, "-c", script], drain_seconds=50) as server:
+        model_id, process = stuck_fit(server.client, server)
+        server.process.terminate()
+        server.wait_for_log("worker_draining")
+        process.resume()
+        assert server.process.wait(60) == 0
+        assert [e["status"] for e in server.events("job_ended") if e["job"] == model_id] == [
+            "ready"
+        ]
 
 
 @pytest.mark.extended
