@@ -3,7 +3,21 @@
 import http.client
 import json
 import socket
+import sys
 from contextlib import suppress
+
+LIVE = b"GET /health/live HTTP/1.1\r\nHost: localhost\r\n\r\n"
+SIGN_IN = (
+    b"POST /sign-in HTTP/1.1\r\nHost: localhost\r\nContent-Length: 900\r\n"
+    b"Content-Type: application/x-www-form-urlencoded\r\n\r\nkey="
+)
+STALLED_REQUESTS = b"", LIVE[:20], SIGN_IN  # nothing, half a head and half a body
+WITH_1024_FILES = [
+    "sh",
+    "-c",
+    'ulimit -n 1024; exec "$0" -m krylov_pls_service "$@"',
+    sys.executable,
+]
 
 
 def connect(server, sent=b""):

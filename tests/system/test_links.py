@@ -17,6 +17,7 @@ from harness.server import Server, until
 pytestmark = [pytest.mark.extended, pytest.mark.xdist_group("links")]
 
 TIMEOUT = 2
+KEY = {"name": "line", "role": "predict"}
 WRITE_LOCK = 0x6B72796C6F76
 _HOLDERS = f"SELECT count(*) FROM pg_locks WHERE granted AND objid = {WRITE_LOCK & 0xFFFFFFFF}"
 
@@ -64,12 +65,13 @@ def upload(server):
 def test_a_link_that_stalls_fails_only_what_needs_it(server, part):
     link = getattr(server, f"to_{part}")
     link.stall()
-    with ThreadPoolExecutor(60) as pool:
-        uploads = [pool.submit(upload, server) for _ in range(60)]
+    path, body = {"store": ("/v1/datasets", SMALL), "database": ("/v1/keys", KEY)}[part]
+    with ThreadPoolExecutor(50) as pool:
+        stuck = [pool.submit(server.client.post, path, json=body, timeout=35) for _ in range(50)]
         assert_predicts(server)
         refused(server.client.get("/health/ready"), 503, f"{part}_unavailable")
         assert metric(server.client, "krylov_pls_database_up") == (part == "store")
-        for each in uploads:
+        for each in stuck:
             refused(each.result(), 503, f"{part}_unavailable")
     link.restore()
     until(lambda: upload(server).is_success)

@@ -50,7 +50,7 @@ def test_warnings_keep_their_codes_and_lose_their_samples(keyed_server, instrume
 def test_a_failure_that_names_a_sample(keyed_server, instrument):
     data = data_with_faults()
     data["x"][5] = [1] * 4
-    request = {"dataset_id": store(keyed_server.client, data), "preprocessing": [{"kind": "snv"}]}
+    request = {"dataset_id": store(keyed_server.client, data), "preprocessing": [{"kind": "msc"}]}
     model = ok(keyed_server.client.post("/v1/models?wait=110", json=request), 201)
     assert "patient-5" in model["error"]["message"]
     seen = assert_hidden(keyed_server.client, instrument, model["id"])

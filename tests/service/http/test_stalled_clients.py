@@ -10,17 +10,21 @@ import pytest
 
 from harness.api import SMALL, ok, store
 from harness.server import Server, until
-from harness.sockets import connect, head, reply, rest
+from harness.sockets import (
+    LIVE,
+    SIGN_IN,
+    STALLED_REQUESTS,
+    WITH_1024_FILES,
+    connect,
+    head,
+    reply,
+    rest,
+)
 
 pytestmark = pytest.mark.xdist_group("stalled clients")
 
 TIMEOUT = 1
 BODY = json.dumps(SMALL).encode()
-LIVE = b"GET /health/live HTTP/1.1\r\nHost: localhost\r\n\r\n"
-SIGN_IN = (
-    b"POST /sign-in HTTP/1.1\r\nHost: localhost\r\nContent-Length: 900\r\n"
-    b"Content-Type: application/x-www-form-urlencoded\r\n\r\nkey="
-)
 
 
 @pytest.fixture(scope="module")
@@ -91,17 +95,15 @@ def test_a_client_that_does_not_read_its_reply_is_closed(server):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits a process's files")
 def test_health_and_an_upload_outlast_more_stalled_connections_than_there_are_files(new_place):
-    from krylov_pls_service.machine import claim_files
-
-    assert claim_files(2048) == 2048
-    command = ["sh", "-c", 'ulimit -n 1024; exec "$@"', "sh", sys.executable, "-m"]
-    settings = {"program": [*command, "krylov_pls_service"], "workers": 0, "api_key": "key"}
+    own = psutil.Process()
+    own.rlimit(psutil.RLIMIT_NOFILE, (own.rlimit(psutil.RLIMIT_NOFILE)[1],) * 2)
+    settings = {"program": WITH_1024_FILES, "workers": 0, "api_key": "key"}
     with Server(**new_place(), **settings) as server, ExitStack() as stack:
         asking = head(server, "POST /v1/datasets", len(BODY), "Expect: 100-continue")
         upload = stack.enter_context(connect(server, asking))
         assert b" 100 " in upload.recv(100)
         for number in range(1100):
-            stack.enter_context(connect(server, (b"", LIVE[:20], SIGN_IN)[number % 3]))
+            stack.enter_context(connect(server, STALLED_REQUESTS[number % 3]))
         with server.new_client() as monitor:
             ok(monitor.get("/health/ready", timeout=20))
         upload.sendall(BODY)

@@ -3,13 +3,12 @@
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 
 import pytest
 
 from harness.api import SMALL, SMALL_AT_ONES, ok, predict, refused, train
 from harness.lab import database_of
-from harness.server import Server, until
+from harness.server import Server, hanging, until
 
 pytestmark = pytest.mark.xdist_group("hanging")
 
@@ -27,21 +26,6 @@ def slow(new_place):
 def add_model(slow, client, small_model):
     exported = client.get(f"/v1/models/{small_model['id']}/export").content
     return lambda: ok(slow.client.post("/v1/models/import", content=exported), 201)["id"]
-
-
-@contextmanager
-def hanging(path):
-    """Opening a named pipe waits for a writer, as opening a file on a share that hangs does."""
-    content = path.read_bytes()
-    path.unlink()
-    os.mkfifo(path)
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            os.close(os.open(path, os.O_WRONLY | os.O_NONBLOCK))
-        path.unlink()
-        path.write_bytes(content)
 
 
 def assert_only_these_wait(server, cached, requests, code):
