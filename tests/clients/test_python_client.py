@@ -14,7 +14,7 @@ from scipy import sparse
 from harness import zoo
 from harness.api import SMALL, SMALL_AT_ONES, everything, ok
 from harness.lab import mixtures
-from harness.relay import Relay
+from harness.proxy import Proxy
 from harness.shared import TECATOR, dataset
 from krylov_pls import InputError, Penalty, Recipe, Samples, calibrate
 from krylov_pls.client import Client, ServiceError
@@ -28,8 +28,8 @@ def api(server):
 
 
 @pytest.fixture
-def relay(server):
-    with Relay(server.url) as running:
+def proxy(server):
+    with Proxy(server.url) as running:
         yield running
 
 
@@ -151,15 +151,15 @@ def test_the_key_is_sent_and_a_wrong_one_is_named(keyed_server):
     assert (raised.value.code, raised.value.status) == ("key_required", 401)
 
 
-def test_a_request_whose_reply_is_lost_acts_once(relay, client, line, pauses):
+def test_a_request_whose_reply_is_lost_acts_once(proxy, client, line, pauses):
     name = secrets.token_hex(4)
-    with Client(relay.url) as api:
+    with Client(proxy.url) as api:
         for call in (
             lambda: api.upload(TECATOR, name=name),
             lambda: api.train(Samples(**SMALL), n_components=2, name=name, progress=False),
             lambda: api.predict(line.alias, mixtures(1, 1)[0]),
         ):
-            relay.faults += ["lose", "lose"]
+            proxy.faults += ["lose", "lose"]
             call()
     assert len(pauses) == 6
     assert len(list(everything(client, "/v1/datasets", search=name))) == 1
@@ -167,23 +167,23 @@ def test_a_request_whose_reply_is_lost_acts_once(relay, client, line, pauses):
     assert len(line.measurements()) == 1
 
 
-def test_it_pauses_as_long_as_the_service_asks(relay, pauses):
+def test_it_pauses_as_long_as_the_service_asks(proxy, pauses):
     in_a_minute = formatdate(time.time() + 60, usegmt=True)
-    relay.faults += [(429, {"Retry-After": "7"}), (503, {"Retry-After": in_a_minute}), (502, {})]
-    with Client(relay.url) as api:
+    proxy.faults += [(429, {"Retry-After": "7"}), (503, {"Retry-After": in_a_minute}), (502, {})]
+    with Client(proxy.url) as api:
         assert api.model("demo").name == "Tecator fat"
     assert pauses[0] == 7
     assert 30 < pauses[1] <= 60
     assert pauses[2] <= 1
 
 
-def test_it_gives_up_after_its_tries_and_never_repeats_a_refusal(relay, pauses):
-    with Client(relay.url, retries=2) as api:
-        relay.faults.append((400, {}))
+def test_it_gives_up_after_its_tries_and_never_repeats_a_refusal(proxy, pauses):
+    with Client(proxy.url, retries=2) as api:
+        proxy.faults.append((400, {}))
         with pytest.raises(ServiceError, match="400 Bad Request, but not as krylov-pls does"):
             api.model("demo")
-        assert len(relay.requests) == 1
-        relay.target = None
+        assert len(proxy.requests) == 1
+        proxy.target = None
         with pytest.raises(ServiceError, match="does not answer") as raised:
             api.model("demo")
-    assert (raised.value.code, len(relay.requests), len(pauses)) == ("unreachable", 4, 2)
+    assert (raised.value.code, len(proxy.requests), len(pauses)) == ("unreachable", 4, 2)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from harness.api import predict
 from harness.lab import AXIS, Line, mixtures, train_fat
-from harness.relay import Relay
+from harness.proxy import Proxy
 from harness.server import environment, until
 from harness.shell import PROGRAM, rows_of, scan
 
@@ -23,18 +23,18 @@ def watch_through_kills(server, root, n_files, n_kills, seed=0):
     expected = dict(zip(_names(n_files), predict(server.client, model_id, spectra), strict=True))
     files, share = list(zip(expected, spectra, strict=True)), n_files // (n_kills + 1)
     kills_at_work = 0
-    with Relay(server.url) as relay:  # it keeps one address, while the service takes a new port
-        options = ["--model", line.alias, "--url", relay.url, "--out", out, "--settle", "0.3"]
+    with Proxy(server.url) as proxy:  # it keeps one address, while the service takes a new port
+        options = ["--model", line.alias, "--url", proxy.url, "--out", out, "--settle", "0.3"]
         command = [*PROGRAM, "watch", folder, *options]
         for kill in range(n_kills):
             with _running(command, root), _saving(folder, files[kill * share : (kill + 1) * share]):
-                _after_requests(relay, chance.randint(2, share // 2))
+                _after_requests(proxy, chance.randint(2, share // 2))
                 if kill == n_kills // 2:
                     server.close()
-                    _after_requests(relay, 2)
-                    relay.target = server.start().url
+                    _after_requests(proxy, 2)
+                    proxy.target = server.start().url
                     line.client = server.client
-                    _after_requests(relay, 2, or_when=lambda k=kill: _has(out, (k + 1) * share))
+                    _after_requests(proxy, 2, or_when=lambda k=kill: _has(out, (k + 1) * share))
                 time.sleep(chance.uniform(0, 0.02))
             kills_at_work += len(rows_of(out)) < (kill + 1) * share
         with _running(command, root) as last:
@@ -62,9 +62,9 @@ def _has(out, n_rows):
     return len(rows_of(out)) >= n_rows
 
 
-def _after_requests(relay, count, or_when=lambda: False):
-    wanted = len(relay.requests) + count
-    until(lambda: len(relay.requests) >= wanted or or_when(), 300, 0.002)
+def _after_requests(proxy, count, or_when=lambda: False):
+    wanted = len(proxy.requests) + count
+    until(lambda: len(proxy.requests) >= wanted or or_when(), 300, 0.002)
 
 
 @contextmanager

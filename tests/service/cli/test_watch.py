@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from harness.api import SMALL_AT_ONES
 from harness.lab import AXIS, mixtures
-from harness.relay import Relay
+from harness.proxy import Proxy
 from harness.shell import rows_of, scan
 from krylov_pls import Recipe, Samples, calibrate
 from krylov_pls_service.cli.arguments import parser
@@ -303,12 +303,12 @@ def test_files_wait_for_the_service_which_records_each_once(new_bench, server, l
     bench = new_bench()
     for row, x in enumerate(mixtures(3, 1)[0]):
         bench.save(f"s{row}.txt", scan(x, AXIS))
-    with Relay(None) as relay:
-        bench.options = ["--model", line.alias, "--url", relay.url]
+    with Proxy(None) as proxy:
+        bench.options = ["--model", line.alias, "--url", proxy.url]
         bench.start().wait()
-        relay.target, relay.faults = server.url, [None, "lose"]
+        proxy.target, proxy.faults = server.url, [None, "lose"]
         bench.wait(0)
-        relay.faults = [None, (503, {})]
+        proxy.faults = [None, (503, {})]
         bench.start().wait()
         bench.wait()
     recorded = {each["id"]: (each["sample_id"], *each["values"]) for each in line.measurements()}
