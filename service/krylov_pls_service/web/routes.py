@@ -1,4 +1,3 @@
-from krylov_pls_service.web.chart_threads import ChartThreads
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -13,6 +12,7 @@ from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
 from krylov_pls_service.http.routing import new_router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import assets, evaluation, home, model_report, rendering
+from krylov_pls_service.web.chart_threads import ChartThreads
 
 router = new_router("pages")
 

@@ -6,7 +6,12 @@ from typing import TypeVar
 import numpy as np
 
 from krylov_pls.basis.components import Components
-from krylov_pls.calibration.results import CalibrationParts, CrossValidation, MemberSummary, TrainingSet
+from krylov_pls.calibration.results import (
+    CalibrationParts,
+    CrossValidation,
+    MemberSummary,
+    TrainingSet,
+)
 from krylov_pls.data.arrays import Indices, Matrix, Vector
 from krylov_pls.data.display import (
     Index,

@@ -1,7 +1,7 @@
 """The whole calibration as JSON: its record, with a name. Every number keeps all its digits."""
 
-from collections.abc import Sequence
 import codecs
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
