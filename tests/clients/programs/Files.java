@@ -12,7 +12,7 @@ public class Files {
     var api = new ApiClient();
     api.updateBaseUri(args[0]);
     api.setRequestInterceptor(request -> request.header("X-API-Key", args[1]));
-    var exported = new ExportsApi(api).exportModel(args[2], "json");
+    var exported = new ExportsApi(api).exportModel(args[2], "json", null);
     var copy = post(api, "import", exported, Model.class).getId();
     var raw = post(api, copy + "/predict/raw", new File(args[3]), Prediction.class);
     System.out.println(raw.getResults().get(0).getValues().get(0));

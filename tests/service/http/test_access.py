@@ -15,7 +15,7 @@ ROUTES = sorted(
 )
 ROLES = ["nobody", "predict", "train", "admin"]
 MODEL = r"/v1/models/\{model\}"
-VIEWS = "coefficients|basis|components|validation|samples|importance|shrinkage|effects"
+VIEWS = "coefficients|basis|components|validation|samples|importance|shrinkage|effects|members"
 # Who may call what, written apart from the service's own table.
 LEAST_ROLE = {
     "nobody": r"GET (/v2)?/health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",

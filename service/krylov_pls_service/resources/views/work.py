@@ -1,7 +1,7 @@
 """The solver's views as replies. Its tables have a column for each target; a reply has a list."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ def coefficients(model: Loaded, n_components: int | None) -> schemas.Coefficient
 
 def basis(model: Loaded) -> schemas.Basis:
     found = model.calibration.basis()
-    return schemas.Basis(**variables_of(model), **vars(found) | {"vectors": found.vectors.T})
+    return schemas.Basis(**variables_of(model), **_fields(found) | {"vectors": found.vectors.T})
 
 
 def components(model: Loaded) -> schemas.Components:
@@ -60,7 +60,7 @@ def validation(model: Loaded) -> schemas.CrossValidation:
     found, training = model.calibration.validation(), model.calibration.training
     tables = {"rmsecv": found.rmsecv, "predicted": found.predicted}
     return schemas.CrossValidation(
-        **vars(found) | {"candidates": plain(found.candidates)},
+        **_fields(found) | {"candidates": plain(found.candidates)},
         model_id=model.id,
         sample_ids=training.sample_ids,
         targets=_by_target(model, **tables, references=training.references),
@@ -79,7 +79,7 @@ def samples(model: Loaded) -> schemas.TrainingSamples:
 
 
 def importance(model: Loaded) -> schemas.Importance:
-    targets = _by_target(model, **vars(model.calibration.importance()))
+    targets = _by_target(model, **_fields(model.calibration.importance()))
     return schemas.Importance(**variables_of(model), targets=targets)
 
 
@@ -92,7 +92,7 @@ def shrinkage(service: Service, model: Loaded) -> schemas.Shrinkage:
             "imported model does not have. Ask the service that trained it.",
         )
     found = model.calibration.shrinkage(datasets.load_samples(service, dataset_id))
-    return schemas.Shrinkage(model_id=model.id, **vars(found))
+    return schemas.Shrinkage(model_id=model.id, **_fields(found))
 
 
 def effects(model: Loaded) -> schemas.Effects:
@@ -102,6 +102,10 @@ def effects(model: Loaded) -> schemas.Effects:
         pairs = zip(found.points, target["curves"], strict=True)
         target["curves"] = [{"points": points, "values": values} for points, values in pairs]
     return schemas.Effects(**variables_of(model), targets=targets)
+
+
+def _fields(view: Any) -> dict[str, Any]:
+    return {field.name: getattr(view, field.name) for field in fields(view)}
 
 
 def _by_target(model: Loaded, **tables: Matrix | None) -> list[dict[str, Any]]:
