@@ -1,7 +1,7 @@
 """A real worker's peak memory above idle, over the size of X. It reads Linux's /proc.
 
 The peak covers the worker and its fit processes, from loading the data set to writing the model.
-Idle is measured once, before the first fit, so memory that a fit leaves behind counts too.
+Idle is measured once, before the first large fit, so memory that a fit leaves behind counts too.
 """
 
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import orjson
 
-from harness.api import model_state, ok
+from harness.api import model_state, ok, train
 from harness.server import Server
 from harness.timing import machine, random_walks
 
@@ -32,10 +32,19 @@ def memory(processes, field):
     return sum(1024 * int(re.search(rf"{field}:\s*(\d+)", text)[1]) for text in texts)
 
 
+def start_fit_processes(server):
+    """Both, with the compiled passes loaded, so that their own size counts as idle."""
+    x, y = random_walks(300, 200)
+    for method in ("pls", "auto"):
+        train(server.client, data={"x": x.tolist(), "y": y.tolist()}, method=method)
+    assert len(server.descendants()) == 3
+
+
 def peaks(server, n, p):
     x, y = random_walks(n, p)
     body = orjson.dumps({"x": x.round(5), "y": y}, option=orjson.OPT_SERIALIZE_NUMPY)
     dataset_id = ok(server.client.post("/v1/datasets", content=body), 201)["id"]
+    start_fit_processes(server)
     processes = server.descendants()
     idle = memory(processes, "VmRSS")
     print(f"{n:,} x {p:,}: X is {x.nbytes >> 20} MiB, and the idle worker {idle >> 20} MiB")
@@ -52,5 +61,8 @@ def peaks(server, n, p):
 if __name__ == "__main__":
     print(machine())
     for shape in SHAPES:
-        with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "data")) as running:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Server(Path(folder, "data"), fit_idle_seconds=3600) as running,
+        ):
             peaks(running, *shape)

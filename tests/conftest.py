@@ -7,7 +7,7 @@ import pytest
 from harness.api import train
 from harness.lab import Line, train_fat
 from harness.postgres import Postgres
-from harness.server import Server
+from harness.server import Process, Server
 
 ADMIN_KEY = "the-admin-key-of-the-tests"
 
@@ -18,6 +18,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    Process.forks_by_default = True
     config.addinivalue_line(
         "markers", "extended: slow, or needs PostgreSQL, the `ci` extra or a package index"
     )

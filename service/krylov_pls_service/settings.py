@@ -69,6 +69,7 @@ class Settings(BaseSettings):
     client_timeout_seconds: float = Field(30, ge=0.1)
     drain_seconds: NonNegativeFloat = 8
     worker_timeout_seconds: float = Field(15, ge=1)
+    fit_idle_seconds: NonNegativeFloat = 60
     orphan_seconds: PositiveFloat = 600
 
     keep_spectra_days: int = Field(90, ge=0, le=100_000)

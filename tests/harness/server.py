@@ -13,6 +13,8 @@ from pathlib import Path
 import httpx
 import psutil
 
+from harness.forks import Fork
+
 _LOG_NUMBERS = count()
 
 
@@ -63,11 +65,17 @@ def run_command(*arguments, **settings):
 
 
 class Process:
-    """One command of the service. Keyword arguments are settings, as in `max_files=3`."""
+    """One command of the service. Keyword arguments are settings, as in `max_files=3`.
+
+    One that is `forked` skips its imports. Under pytest all are, but for those with a `program`
+    or `variables` of their own. Its children always start as they do for a user.
+    """
 
     arguments = ()
+    forks_by_default = False
 
-    def __init__(self, data_dir, *, program=None, variables=None, **settings):
+    def __init__(self, data_dir, *, program=None, variables=None, forked=False, **settings):
+        self._is_forked = forked or (self.forks_by_default and not (program or variables))
         self.data_dir = Path(data_dir)
         self.settings = {"data_dir": data_dir, **settings}
         self._program = program or [sys.executable, "-m", "krylov_pls_service"]
@@ -88,11 +96,16 @@ class Process:
         """Start the process without waiting for it."""
         self.data_dir.parent.mkdir(parents=True, exist_ok=True)
         self.log_path = self.data_dir.with_name(f"{self.data_dir.name}-{next(_LOG_NUMBERS)}.log")
+        self.log_path.touch()
+        variables, folder = environment(**self.settings) | self._variables, self.data_dir.parent
+        if self._is_forked:
+            self.process = Fork(self.arguments, variables, folder, self.log_path)
+            return self
         with self.log_path.open("ab") as log:
             self.process = subprocess.Popen(
                 [*self._program, *self.arguments],
-                env=environment(**self.settings) | self._variables,
-                cwd=self.data_dir.parent,
+                env=variables,
+                cwd=folder,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -128,7 +141,10 @@ class Process:
         return found
 
     def fit_process(self, queue="short"):
-        """The process that computes a queue's fits. Suspending it is like a fit stuck in BLAS."""
+        """The process that computes a queue's fits, once one has come.
+
+        Suspending it is like a fit stuck in BLAS.
+        """
         return until(lambda: self.descendants(f"fit_process {queue}"))[0]
 
     def artifacts(self, naming=""):

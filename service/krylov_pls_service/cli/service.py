@@ -69,14 +69,13 @@ def _serve(settings: Settings) -> None:
     from krylov_pls_service.jobs.supervisor import Supervisor
 
     supervisor = Supervisor(settings)
-    supervisor.start()  # the workers warm up while this process imports
+    supervisor.start()  # the workers start while this process imports
     from krylov_pls_service.server.serving import serve
 
     serve(settings, listener, supervisor)
 
 
 def _work(settings: Settings) -> None:
-    from krylov_pls_service.jobs.fitter import Fitter
     from krylov_pls_service.jobs.processes import follow_parent
 
     follow_parent()
@@ -84,11 +83,10 @@ def _work(settings: Settings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     _prepare(settings)
-    # These warm up while this process imports.
-    short, long = Fitter(is_long=False), Fitter(is_long=True)
     from krylov_pls_service.jobs.worker import Worker
 
-    worker = Worker(settings, short, long)
+    worker = Worker(settings)
+    gc.freeze()
     gc.enable()
     worker.run(stop)
 

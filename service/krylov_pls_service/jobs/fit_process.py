@@ -4,6 +4,7 @@ A thread inside BLAS cannot be stopped, but a process can. This one holds no sta
 touches the database, so killing it ends one fit and harms nothing else.
 """
 
+import gc
 import json
 import os
 import signal
@@ -38,11 +39,12 @@ def main() -> None:
         except OSError:  # the worker was killed, and its successor will run the fit again
             os._exit(1)
 
+    gc.disable()  # imports make no garbage, and a fit is waiting for them
     import krylov_pls_service.jobs.tasks  # noqa: F401
-    from krylov_pls import warm_up
 
-    warm_up()
-    send(warm=True)
+    gc.freeze()
+    gc.enable()
+    send(started=True)
     for line in sys.stdin:
         _answer(json.loads(line), send)
 

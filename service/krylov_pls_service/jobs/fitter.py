@@ -1,4 +1,4 @@
-"""A worker's handle on one warm fit process."""
+"""A worker's handle on one fit process."""
 
 import json
 import os
@@ -24,8 +24,8 @@ class Fitter:
     """Short fits take one core. Long ones take all, but give way to the API and to short fits."""
 
     def __init__(self, *, is_long: bool) -> None:
-        self.is_long = is_long
-        self.warm = threading.Event()
+        self._is_long = is_long
+        self.started = threading.Event()  # or failed to
         self._has_started = False
         self._messages: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._process = spawn(
@@ -79,18 +79,18 @@ class Fitter:
         assert self._process.stdout
         with self._process.stdout as lines, suppress(ValueError):  # a kill may cut a line short
             for message in map(json.loads, lines):
-                if "warm" in message:
-                    if self.is_long:  # only now, so that a busy machine does not hold up its start
+                if "started" in message:
+                    if self._is_long:  # only now, so that a busy machine does not hold up its start
                         _give_way(self._process.pid)
                     self._has_started = True
-                    self.warm.set()
+                    self.started.set()
                 else:
                     self._messages.put(message)
         with suppress(subprocess.TimeoutExpired):  # or its own end would look like a kill
             self._process.wait(_SECONDS_TO_EXIT)
         self._process.kill()
         self._messages.put({"died": self._process.wait()})
-        self.warm.set()  # nobody should wait for that any longer
+        self.started.set()  # nobody should wait for that any longer
 
 
 def _give_way(pid: int) -> None:

@@ -1,4 +1,7 @@
-"""Takes one queue's jobs, one at a time, through a fit process to their end."""
+"""Takes one queue's jobs, one at a time, through a fit process to their end.
+
+That process is started for the first job, and ended when none has come for a while.
+"""
 
 import secrets
 import threading
@@ -23,7 +26,7 @@ _CHECK_SECONDS = 0.2
 
 class Lane:
     def __init__(
-        self, settings: Settings, database: Database, store: Store, fitter: Fitter
+        self, settings: Settings, database: Database, store: Store, *, is_long: bool
     ) -> None:
         self._settings, self._database, self._store = settings, database, store
         self._place = {
@@ -32,14 +35,17 @@ class Lane:
             "data_dir": str(settings.data_dir),
             "timeout": settings.storage_timeout_seconds,
         }
-        self._fitter = fitter
+        self._is_long = is_long
+        self._fitter: Fitter | None = None
+        self._last_used = 0.0
         self._busy = threading.Lock()
         self._stop_by: float | None = None
 
-    def revive(self) -> None:
-        """Replace a fit process that has died, unless a job is already seeing to that."""
+    def rest(self) -> None:
+        """End a fit process that has been idle for long enough, which frees its memory."""
         if self._busy.acquire(blocking=False):
-            self._live_fitter()
+            if time.monotonic() - self._last_used > self._settings.fit_idle_seconds:
+                self._end_fitter()
             self._busy.release()
 
     def run(self, job_id: str) -> bool:
@@ -58,12 +64,17 @@ class Lane:
 
     def close(self, timeout: float) -> None:
         self._busy.acquire(timeout=max(0.0, timeout))
-        self._fitter.kill()
+        self._end_fitter()
+
+    def _end_fitter(self) -> None:
+        fitter, self._fitter = self._fitter, None
+        if fitter:
+            fitter.kill()
 
     def _live_fitter(self) -> Fitter:
-        if not self._fitter.is_alive:
-            self._fitter.kill()
-            self._fitter = Fitter(is_long=self._fitter.is_long)
+        if self._fitter is None or not self._fitter.is_alive:
+            self._end_fitter()
+            self._fitter = Fitter(is_long=self._is_long)
         return self._fitter
 
     def _attempt(self, run: records.Run) -> bool:
@@ -74,6 +85,7 @@ class Lane:
         except BaseException:
             fitter.kill()  # or its answer would be taken for the next job's
             raise
+        self._last_used = time.monotonic()
         if "made" in message:
             if not _patiently(lambda: run.end({"status": "ready", **message["made"]})):
                 self._store.discard(message["made"]["artifact"])
@@ -90,7 +102,6 @@ class Lane:
             with suppress(OutageError, StorageFullError):
                 run.hand_back()
             return False
-        self._live_fitter()
         if "died" in message:
             logs.warning("fit_process_died", job=run.job_id, exit_code=message["died"])
             if run.attempt < self._settings.max_fit_attempts:
@@ -110,7 +121,7 @@ class Lane:
         deadline, progress = None, None
         next_check = time.monotonic() + _CHECK_SECONDS
         while True:
-            if deadline is None and fitter.warm.wait(_CHECK_SECONDS):
+            if deadline is None and fitter.started.wait(_CHECK_SECONDS):
                 fitter.send(
                     {"job_id": run.job_id, "kind": run.kind, "task": run.task} | self._place
                 )

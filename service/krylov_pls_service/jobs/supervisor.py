@@ -9,27 +9,28 @@ from krylov_pls_service.jobs.processes import WORKER_READY, ask_to_stop, spawn
 from krylov_pls_service.settings import PREFIX, Settings
 
 _LONGEST_PAUSE = 10.0
-_LONGEST_WARM_UP = 60.0
+_LONGEST_START = 60.0
 
 
 class Supervisor:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._stopping = threading.Event()
-        self._warm = [threading.Event() for _ in range(settings.workers)]
+        self._started = [threading.Event() for _ in range(settings.workers)]
         self._threads = [
-            threading.Thread(target=self._keep_one, args=[warm], daemon=True) for warm in self._warm
+            threading.Thread(target=self._keep_one, args=[started], daemon=True)
+            for started in self._started
         ]
 
     def start(self) -> None:
         for thread in self._threads:
             thread.start()
 
-    def wait_until_warm(self) -> None:
+    def wait_until_started(self) -> None:
         """Return once each worker can fit, or has failed to start: predictions need none."""
-        deadline = time.monotonic() + _LONGEST_WARM_UP
-        for warm in self._warm:
-            warm.wait(deadline - time.monotonic())
+        deadline = time.monotonic() + _LONGEST_START
+        for started in self._started:
+            started.wait(deadline - time.monotonic())
 
     def stop(self) -> None:
         """Ask the workers to drain. This returns at once."""
@@ -39,14 +40,14 @@ class Supervisor:
         for thread in self._threads:
             thread.join()
 
-    def _keep_one(self, warm: threading.Event) -> None:
+    def _keep_one(self, started: threading.Event) -> None:
         variables = {f"{PREFIX}DATA_DIR": str(self._settings.data_dir.resolve())}
         pause = 0.0
         while not self._stopping.wait(pause):
             began = time.monotonic()
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             worker = spawn("krylov_pls_service", "worker", variables=variables, **pipes)
-            threading.Thread(target=_listen, args=[worker, warm], daemon=True).start()
+            threading.Thread(target=_listen, args=[worker, started], daemon=True).start()
             while worker.poll() is None:
                 if self._stopping.wait(0.3):
                     self._drain(worker)
@@ -66,10 +67,10 @@ class Supervisor:
             worker.wait()
 
 
-def _listen(worker: subprocess.Popen[bytes], warm: threading.Event) -> None:
+def _listen(worker: subprocess.Popen[bytes], started: threading.Event) -> None:
     assert worker.stdout
     with worker.stdout as lines:
         for line in lines:
             if line.strip() == WORKER_READY.encode():
-                warm.set()
-    warm.set()
+                started.set()
+    started.set()

@@ -18,11 +18,10 @@ from krylov_pls_service import logs
 from krylov_pls_service.errors import ServiceError
 from krylov_pls_service.jobs import heartbeats, queue, records
 from krylov_pls_service.jobs.doorbell import Doorbell
-from krylov_pls_service.jobs.fitter import Fitter
 from krylov_pls_service.jobs.lane import Lane
 from krylov_pls_service.jobs.processes import WORKER_READY, when_asked_to_stop
 from krylov_pls_service.settings import Settings
-from krylov_pls_service.storage import patience, spectra
+from krylov_pls_service.storage import expiry, patience
 from krylov_pls_service.storage.database import outages
 from krylov_pls_service.storage.opening import open_storage
 from krylov_pls_service.storage.sweep import sweep
@@ -38,15 +37,14 @@ _ENDED = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
 
 
 class Worker:
-    def __init__(self, settings: Settings, short: Fitter, long: Fitter) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._database, self._store = open_storage(settings)
         self._queue = queue.Queue(self._database, settings.max_waiting_fits)
         self._slot, self._id = _claim_identity(settings)
-        self._warming = [short.warm, long.warm]
         self._lanes = {
-            name: Lane(settings, self._database, self._store, fitter)
-            for name, fitter in ((queue.SHORT, short), (queue.LONG, long))
+            name: Lane(settings, self._database, self._store, is_long=name == queue.LONG)
+            for name in queue.QUEUES
         }
         self._beats_in_a_row = _BEATS_PER_TIMEOUT
         self._beating = threading.Lock()
@@ -56,10 +54,8 @@ class Worker:
     def run(self, stop: threading.Event) -> NoReturn:
         """Work until `stop` is set, then drain and exit."""
         when_asked_to_stop(stop)
-        # A worker that is still cold would claim fits that a warm one could start at once.
-        while not all(warm.wait(0.1) for warm in self._warming):
-            if stop.is_set():
-                self._drain()
+        if stop.is_set():
+            self._drain()
         heartbeats.beat(self._database, self._id)
         self._launch()
         logs.info("worker_started", worker=self._id)
@@ -72,10 +68,10 @@ class Worker:
         orphan_seconds = self._settings.orphan_seconds
         _repeat(lambda: sweep(self._database, self._store, orphan_seconds), orphan_seconds)
         kept_days = self._settings.keep_spectra_days
-        _repeat(lambda: spectra.expire(self._database, kept_days), _EXPIRE_SECONDS)
+        _repeat(lambda: expiry.expire(self._database, kept_days), _EXPIRE_SECONDS)
         while not stop.wait(1):
             for lane in self._lanes.values():
-                lane.revive()
+                lane.rest()
         self._drain()
 
     def _launch(self) -> None:

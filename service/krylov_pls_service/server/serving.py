@@ -69,7 +69,7 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
     def _become_ready(self, url: str) -> None:
-        self._supervisor.wait_until_warm()
+        self._supervisor.wait_until_started()
         try:
             if self._service.settings.demo:
                 demo.install(self._service)

@@ -11,17 +11,16 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
 import numpy as np
-import psutil
 
 from harness.api import everything
 from harness.buckets import BUCKET, S3
+from harness.drills.kills import kill_a_fit_process
 from harness.drills.records import Lab
 from harness.drills.traffic import Trainers, repeating
-from harness.forks import ForkedServer, ForkedWorker
 from harness.lab import Line, train_fat
 from harness.postgres import Postgres
 from harness.relay import Relay, through
-from harness.server import until
+from harness.server import Server, Worker, until
 from krylov_pls_service.storage import audit
 from krylov_pls_service.storage.database import Database
 
@@ -67,12 +66,12 @@ class Plant:
             own["store_url"] = f"s3://{BUCKET}/plant" if s3 else folder / "store"
             own["variables"] = s3.variables(link(s3.port).port) if s3 else {}
             # By chance one fit can be hit five times, and it would then rightly be given up.
-            process = kind(folder / name, max_fit_attempts=1000, **settings, **own)
+            process = kind(folder / name, forked=True, max_fit_attempts=1000, **settings, **own)
             stack.callback(process.close)
             return process.launch()
 
-        self.apis = [launch(ForkedServer, f"api{i}", workers=0) for i in (1, 2)]
-        self.workers = [launch(ForkedWorker, f"worker{i}") for i in (1, 2)]
+        self.apis = [launch(Server, f"api{i}", workers=0) for i in (1, 2)]
+        self.workers = [launch(Worker, f"worker{i}") for i in (1, 2)]
         for process in self.apis + self.workers:
             process.wait_ready()
 
@@ -196,8 +195,7 @@ def _kill(victim, plant, chance):
         plant.postgres.stop()
         plant.postgres.start()
     elif victim == "fit process":
-        with suppress(psutil.NoSuchProcess):
-            chance.choice(plant.workers).fit_process().kill()
+        kill_a_fit_process(plant.workers, chance)
     elif victim == "worker":
         worker = chance.choice(plant.workers)
         worker.kill()

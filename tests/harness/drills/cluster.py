@@ -66,11 +66,22 @@ def spread_of_changes(apis, rounds):
     return {f"{change}, longest of {rounds} (s)": max(times) for change, times in taken.items()}
 
 
+def fit_processes(client, workers):
+    """Each worker's, idle. Fits are sent until every worker has taken one, and so started it."""
+
+    def have_started():
+        for model_id in [start_fit(client) for _ in range(4)]:
+            assert model_state(client, model_id, wait=110)["status"] == "ready"
+        return all(worker.descendants("fit_process short") for worker in workers)
+
+    until(have_started)
+    return {worker: worker.fit_process() for worker in workers}
+
+
 def takeover(apis, workers):
     """Kill for good the worker that holds a fit."""
     client = apis[0].client
-    train(client)
-    processes = {worker: worker.fit_process() for worker in workers}
+    processes = fit_processes(client, workers)
     for process in processes.values():
         process.suspend()
     model_id = start_fit(client, n_components=2)
@@ -90,7 +101,7 @@ def outage(postgres, apis, workers):
     """Stop PostgreSQL while a fit runs, for longer than the cache is trusted, then start it."""
     client = apis[0].client
     ok(client.put("/v1/aliases/steady", json={"model_id": train(client, n_components=2)["id"]}))
-    processes = [worker.fit_process() for worker in workers if worker.process.poll() is None]
+    processes = fit_processes(client, workers).values()
     for process in processes:
         process.suspend()
     running = start_fit(client)

@@ -50,10 +50,14 @@ def _kill(victim, server, worker, chance):
     elif victim == "separate worker":
         worker.kill()
         worker.launch()
-    else:
-        if victim == "its worker":
-            process = until(lambda: server.descendants("worker"))[0]
-        else:
-            process = chance.choice((server, worker)).fit_process()
+    elif victim == "its worker":
         with suppress(psutil.NoSuchProcess):
-            process.kill()
+            until(lambda: server.descendants("worker"))[0].kill()
+    else:
+        kill_a_fit_process((server, worker), chance)
+
+
+def kill_a_fit_process(hosts, chance):
+    found = until(lambda: [p for host in hosts for p in host.descendants("fit_process short")])
+    with suppress(psutil.NoSuchProcess):
+        chance.choice(found).kill()

@@ -9,9 +9,8 @@ import httpx
 
 from harness.api import everything, ok
 from harness.drills.traffic import repeating
-from harness.forks import ForkedServer
 from harness.lab import Line, codes, database_of, mixtures, train_fat
-from harness.server import Worker, until
+from harness.server import Server, Worker, until
 from krylov_pls_service.storage import audit
 
 
@@ -69,7 +68,7 @@ class Lab:
 
 def kills_while_recording(place, n_kills, seed=0):
     chance = random.Random(seed)
-    with ForkedServer(**place, workers=0) as server:
+    with Server(**place, workers=0, forked=True) as server:
         with Worker(**place):
             model_ids = [train_fat(server.client, n_components=k)["id"] for k in (2, 3)]
         lab = Lab(Line(server.client, model_ids[0]), model_ids)

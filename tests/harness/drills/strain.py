@@ -21,7 +21,7 @@ MIB = 1 << 20
 def soak(place, seconds):
     """Single and batch predictions, while quick fits and long searches keep both queues busy."""
     meat = dataset("tecator")
-    with Server(**place, demo=True, log_level="warning") as server:
+    with Server(**place, demo=True, log_level="warning", fit_idle_seconds=3600) as server:
         client, dataset_id = server.client, store(server.client, meat)
         spectra, health, memory, counts = meat.x.tolist(), [], [], {"predictions": 0, "fits": 0}
         expected = predict(client, "demo", spectra)
@@ -29,6 +29,7 @@ def soak(place, seconds):
             "API": psutil.Process(server.process.pid),
             "worker": server.descendants("worker")[0],
         }
+        train(client, dataset_id=dataset_id, target_names=["fat"], method="auto")
         roles |= {f"{queue} fit process": server.fit_process(queue) for queue in ("short", "long")}
 
         def ask(count, pause):

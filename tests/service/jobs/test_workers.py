@@ -44,11 +44,12 @@ def assert_fits(client, model_id):
 
 
 def test_a_search_reports_progress_and_a_small_fit_does_not_wait_behind_it(server):
-    client, process = server.client, server.fit_process("long")
+    client = server.client
     x = np.random.default_rng(0).integers(1, 99, size=(1000, 1000))
     data = {"x": x.tolist(), "y": x[:, :9].sum(axis=1).tolist()}
     search = start_fit(client, data=data, method="auto")
     until(lambda: model_state(client, search)["progress"]["fraction"] > 0)
+    process = server.fit_process("long")
     process.suspend()
     train(client)
     state = model_state(client, search)
@@ -56,6 +57,21 @@ def test_a_search_reports_progress_and_a_small_fit_does_not_wait_behind_it(serve
     assert ok(client.post(f"/v1/models/{search}/cancel"))["status"] == "cancelled"
     until(lambda: is_gone(process))
     assert model_state(client, search)["status"] == "cancelled"
+
+
+def test_a_fit_process_starts_for_a_fit_and_ends_when_idle_but_never_under_a_fit(new_place):
+    with Server(**new_place(), fit_idle_seconds=0) as server:
+        (worker,) = server.descendants()
+        assert "scipy" not in " ".join(each.path for each in worker.memory_maps())
+        for pause in (1.5, 0):  # the worker looks for idle processes once a second
+            model_id = start_fit(server.client, n_components=2)
+            process = server.fit_process()
+            process.suspend()
+            time.sleep(pause)
+            process.resume()
+            assert_fits(server.client, model_id)
+            until(lambda: server.descendants() == [worker])
+        assert [event["attempt"] for event in server.events("job_started")] == [1, 1]
 
 
 def test_deleting_a_running_fit_kills_its_process(server):

@@ -9,7 +9,7 @@ import pytest
 
 from harness.api import ok, refused
 from harness.lab import AXIS, Line, backdate, codes, database_of, mixtures, train_fat
-from krylov_pls_service.storage import spectra
+from krylov_pls_service.storage import expiry
 
 X, FAT = mixtures(6, 1)
 CSV = {"Accept": "text/csv"}
@@ -139,7 +139,7 @@ def test_old_spectra_go_unless_they_have_a_lab_value(server, client, line):
     line.scan(X[:1], ["recent"])
     backdate(server, line.alias, 399)
     with database_of(server) as database:
-        spectra.expire(database, 400)
+        expiry.expire(database, 400)
     found = {
         m["sample_id"]: ok(client.get(f"/v1/measurements/{m['id']}")) for m in line.measurements()
     }
