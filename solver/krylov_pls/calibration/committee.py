@@ -6,8 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from krylov_pls.calibration.joint import Joint, can_join
 from krylov_pls.data.arrays import Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.methods.model import Model
+from krylov_pls.methods.radial import Radial
 from krylov_pls.preprocessing.contract import Transform
 from krylov_pls.preprocessing.pipeline import Pipeline
 from krylov_pls.preprocessing.select import Select
@@ -41,6 +43,8 @@ class Committee:
         self._weights = np.array([member.weight for member in members])
         self._runs, ends = _shared_runs([*(member.pipeline for member in members), *watched])
         self._ends, self._watched = ends[: len(members)], ends[len(members) :]
+        is_joint = len(members) > 1 and all(map(can_join, self._models))
+        self._joint = Joint(self._models, self._ends) if is_joint else None
 
     def values(self, raw: Rows) -> Matrix:
         blocks = [slice(None)] if is_sparse(raw) else row_blocks(*raw.shape)
@@ -52,11 +56,14 @@ class Committee:
             x, failed = run.apply(stages[start])
             stages.append(x)
             causes = failed | causes
-        each = [m.predict(stages[end]) for m, end in zip(self._models, self._ends, strict=True)]
         watched = [stages[end] for end in self._watched]
-        if len(each) == 1:
-            return Opinions(self._weights[0] * each[0], None, watched, causes)
-        table = np.array(each).T  # targets x samples x members
+        if self._joint is not None and not is_sparse(raw):
+            table = self._joint.values(stages)[None]  # targets x samples x members
+        else:
+            each = [m.predict(stages[end]) for m, end in zip(self._models, self._ends, strict=True)]
+            if len(each) == 1:
+                return Opinions(self._weights[0] * each[0], None, watched, causes)
+            table = np.array(each).T
         mean = table @ self._weights
         variances = np.square(table - mean[..., None]).sum(axis=0) @ self._weights
         return Opinions(mean.T, np.sqrt(variances), watched, causes)
@@ -94,11 +101,23 @@ def identity(step: Transform) -> Hashable:
 
 
 def _without_last_select(member: Member) -> Member:
-    """A linear model of a stretch is one of the whole spectrum, with zeros elsewhere."""
+    """A linear map of a stretch is one of the whole spectrum, with zeros elsewhere."""
     *steps, last = member.pipeline.steps or (None,)
-    if not isinstance(last, Select) or member.model.features is not None:
+    model, kernel = member.model, member.model.features
+    if not isinstance(last, Select):
         return member
-    coefficients = np.zeros((last.n_variables, member.model.coefficients.shape[1]))
-    coefficients[last.kept] = member.model.coefficients
-    pipeline = replace(member.pipeline, steps=member.pipeline.steps[: len(steps)])
-    return Member(pipeline, replace(member.model, coefficients=coefficients), member.weight)
+
+    def padded(array: Matrix) -> Matrix:
+        whole = np.zeros((last.n_variables, *array.shape[1:]))
+        whole[last.kept] = array
+        return whole
+
+    if kernel is None:
+        model = replace(model, coefficients=padded(model.coefficients))
+    elif isinstance(kernel, Radial) and kernel.directions is not None:
+        mean, factor, directions = map(padded, (kernel.mean, kernel.factor, kernel.directions))
+        kernel = replace(kernel, mean=mean, factor=factor, directions=directions)
+        model = replace(model, features=kernel)
+    else:
+        return member
+    return Member(replace(member.pipeline, steps=tuple(steps)), model, member.weight)

@@ -119,6 +119,9 @@ class Restoration:
     slopes: Vector
     biases: Vector
 
+    def apply(self, estimates: Matrix) -> Matrix:
+        return restored(estimates, self.kind) * self.slopes + self.biases
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -142,8 +145,7 @@ class Model:
     def predict(self, x: Rows) -> Matrix:
         """The values for preprocessed spectra, samples x targets."""
         values = self.linear(x) if self.link is None else self.link.apply(self.linear(x))
-        back = self.restoration
-        return values if back is None else restored(values, back.kind) * back.slopes + back.biases
+        return values if self.restoration is None else self.restoration.apply(values)
 
     def class_distances(self, x: Rows) -> Vector | None:
         """A classifier's squared distance from each spectrum to the nearest class."""

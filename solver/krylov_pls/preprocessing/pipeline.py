@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ class Pipeline:
         if not self.steps:
             return x if rows is None else x[rows], {}
         causes: dict[int, str] = {}
+        if rows is None and x.shape[0] == 1:
+            return self._through(x, 0, causes), causes
         count = x.shape[0] if rows is None else len(rows)
         out = None
         for at, block in self._blocks(x, rows, causes):
@@ -67,18 +70,19 @@ class Pipeline:
         """A block at a time through all the steps, so that no step copies all of X."""
         count = x.shape[0] if rows is None else len(rows)
         for at in [slice(0, count)] if is_sparse(x) else row_blocks(count, x.shape[1]):
-            block = x[at if rows is None else rows[at]]
-            for step in self.steps:
-                with np.errstate(all="ignore"):
-                    block = step.apply(block)
-                    sums = block.sum(axis=1)
-                if not np.isfinite(sums).all():
-                    failed = np.flatnonzero(~np.isfinite(sums))
-                    for row in failed.tolist():
-                        causes.setdefault(at.start + row, step.cause)
-                    if not is_sparse(block):
-                        block[failed] = 0
-            yield at, block
+            yield at, self._through(x[at if rows is None else rows[at]], at.start, causes)
+
+    @np.errstate(all="ignore")
+    def _through(self, block: Rows, first_row: int, causes: dict[int, str]) -> Rows:
+        for step in self.steps:
+            block = step.apply(block)
+            if not isfinite(block.sum()):
+                failed = np.flatnonzero(~np.isfinite(block.sum(axis=1)))
+                for row in failed.tolist():
+                    causes.setdefault(first_row + row, step.cause)
+                if not is_sparse(block):
+                    block[failed] = 0
+        return block
 
 
 def fit_pipeline(

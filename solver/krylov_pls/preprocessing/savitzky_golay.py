@@ -25,16 +25,15 @@ class SavitzkyGolay(Transform):
 
     def apply(self, x: Matrix) -> Matrix:
         window = len(self.weights)
-        half, out = window // 2, np.empty(x.shape)
+        half = window // 2
         if self.derivative:
             x = x - x[:, :1]  # so that a flat spectrum gives exact zeros, and stays flat
+        # All rows as one. Where a window would cross the end of a run, the result is replaced.
+        out: Matrix = np.correlate(x.ravel(), self.weights[half], "same").reshape(x.shape)
         for run in runs(self.breaks, x.shape[1]):
             part, result = x[:, run], out[:, run]
-            windows = sliding_window_view(part, window, axis=1)
-            inner = half + windows.shape[1]
             result[:, :half] = part[:, :window] @ self.weights[:half].T
-            result[:, half:inner] = np.einsum("ijk,k->ij", windows, self.weights[half])
-            result[:, inner:] = part[:, -window:] @ self.weights[half + 1 :].T
+            result[:, part.shape[1] - half :] = part[:, -window:] @ self.weights[half + 1 :].T
         return out
 
     def doubts(self, before: Grid) -> list[Notice]:

@@ -13,7 +13,7 @@ class StandardNormalVariate(Transform):
     cause = "flat_spectrum"
 
     def apply(self, x: Matrix) -> Matrix:
-        mean = x.mean(axis=1)
+        mean = x.sum(axis=1) / x.shape[1]
         out: Matrix = x - mean[:, None]
         deviation = np.sqrt(row_squares(out) / max(x.shape[1] - 1, 1))
         usable = (deviation > FLAT * np.abs(mean)) & np.isfinite(deviation)

@@ -82,6 +82,9 @@ class Screening:
 
     screen: Screen
     parts: Matrix
+    # The same, if the variables' sizes had not seen it either. A spectrum's own peak enlarges
+    # its variable's size, so limits from `parts` would be too tight for new spectra.
+    unseen_parts: Matrix
     scores: Matrix  # along the screen's own shapes
 
     def finished(self, steps_ahead: int, has_t2: bool) -> tuple[Screen, Vector]:
@@ -90,9 +93,10 @@ class Screening:
         The highest point lets a spike stand out from a broad residual of the same size. The
         distance along the shapes counts only where the model has no T² to see it.
         """
-        usual = np.quantile(self.parts, 0.9, axis=0)
+        usual = np.quantile(self.unseen_parts, 0.9, axis=0)
         weights = ratio(usual[0], usual) * (1, _PEAK_SHARE, not has_t2)
-        return replace(self.screen, steps_ahead=steps_ahead, weights=weights), self.parts @ weights
+        screen = replace(self.screen, steps_ahead=steps_ahead, weights=weights)
+        return screen, self.unseen_parts @ weights
 
 
 def screening_of(x: Matrix, folds: Indices, usable: Mask, level: bool = False) -> Screening:
@@ -110,7 +114,8 @@ def screening_of(x: Matrix, folds: Indices, usable: Mask, level: bool = False) -
     for _ in range(2):  # the first round's shapes still go to the noisy variables
         scaled = z / sizes
         left = _held_out(scaled, scaled @ scaled.T, own_folds % 2, count)[1]
-        sizes = np.maximum(_sizes(left, sizes), floor)
+        shares = _shares(left) * sizes**2
+        sizes = _sizes(shares.sum(axis=0), floor)
     z /= sizes
     gram = z @ z.T
     combinations, variances = _principal(gram, count)
@@ -119,9 +124,13 @@ def screening_of(x: Matrix, folds: Indices, usable: Mask, level: bool = False) -
         shapes, variances = np.zeros((x.shape[1], 1)), np.ones(1)
     screen = Screen(0, trends, mean, sizes, shapes, variances, np.ones(3))
     parts, scores = screen.in_blocks(x)
-    parts[rows] = _held_out(z, gram, own_folds % _FOLDS, count)[0]
+    parts[rows], left = _held_out(z, gram, own_folds % _FOLDS, count)
+    unseen, others = parts.copy(), np.maximum(shares.sum(axis=0) - shares, 0)
+    left *= sizes / np.maximum(np.sqrt(others), max(_LEAST_SIZE * np.median(sizes), floor))
+    unseen[rows, :2] = _parts(left, scores[rows], variances)[:, :2]
     # A residual below a tenth of its variable's size can only be one of rounding.
-    return Screening(screen, np.clip(parts, (0.01 * x.shape[1], 0.01, 0), 1e150), scores)
+    least = 0.01 * x.shape[1], 0.01, 0
+    return Screening(screen, np.clip(parts, least, 1e150), np.clip(unseen, least, 1e150), scores)
 
 
 def trends_of(n_variables: int) -> Matrix:
@@ -155,9 +164,13 @@ def _held_out(z: Matrix, gram: Matrix, folds: Indices, count: int) -> tuple[Matr
     return parts, left
 
 
-def _sizes(residuals: Matrix, units: Vector) -> Vector:
-    """Each variable's root mean square, with wild spectra weighted down."""
+def _shares(residuals: Matrix) -> Matrix:
+    """What each spectrum adds to each variable's mean square. Wild ones are weighted down."""
     squares = row_squares(residuals)
-    weights = np.minimum(1, ratio(3 * np.median(squares), squares))
-    sizes = units * np.sqrt(weights @ (residuals * residuals) / len(residuals))
-    return np.asarray(np.maximum(sizes, _LEAST_SIZE * np.median(sizes)))
+    weights = np.minimum(1, ratio(3 * np.median(squares), squares)) / len(residuals)
+    return np.asarray(weights[:, None] * residuals * residuals)
+
+
+def _sizes(mean_squares: Vector, floor: float) -> Vector:
+    sizes = np.sqrt(mean_squares)
+    return np.asarray(np.maximum(sizes, max(_LEAST_SIZE * float(np.median(sizes)), floor)))

@@ -53,7 +53,9 @@ def test_members_are_weighted_and_survive_storage():
     x, y = spectra_like(0)
     plain, treated = fit(x, 3, y), fit(x, 5, y, preprocessing=[Step("snv")])
     members = replace(plain.predictor.lead, weight=0.3), replace(treated.predictor.lead, weight=0.7)
-    both = replace(plain, predictor=Predictor(members, plain.predictor.trust))
+    summaries = plain.members()["y"] + treated.members()["y"]
+    predictor = Predictor(members, plain.predictor.trust)
+    both = replace(plain, predictor=predictor, member_summaries=summaries)
     spectra = Spectra(np.vstack([x[:5], np.ones(60)]))
     found = Calibration.from_record(both.to_record()).predict(spectra)
     expected = 0.3 * plain.predict(spectra).values + 0.7 * treated.predict(spectra).values

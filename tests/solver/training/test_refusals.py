@@ -71,7 +71,7 @@ BOTH = ["y1", "y2"]
         ),
         (TWO, {}, "several targets: 'y1', 'y2'"),
         (TWO, {"target_names": ["fat"]}, "no target 'fat'"),
-        (TWO, {"target_names": BOTH, "method": "auto"}, "one target at a time"),
+        (TWO, {"target_names": BOTH, "method": "reweighted_pls"}, "one target at a time"),
         (TWO, {"target_names": BOTH, "penalties": [Penalty("l1", 1)]}, "one target at a time"),
         (TWO, {"target_names": BOTH, "algorithm": "bidiag2"}, "works on one target only"),
         (Samples(X), {}, "no reference values"),

@@ -38,6 +38,7 @@ OPTIONS = {
     "penalized_pls": {"smoothing": 10.0},
     "spline_pls": {"smoothing": 10.0, "n_basis": 5},
     "kernel_pls": {"width": 30.0},
+    "kernel_ridge": {"width": 30.0, "ridge": 1e-3},
     "ridge": {"ridge": 0.01},
     "canonical": {"gamma_x": 0.1},
 }
