@@ -32,6 +32,7 @@ BACKUP_LOCK = "backup.lock"
 
 _FOLDERS = {"d": "datasets", "m": "models", "r": "reconstructions"}
 _MARKER = "krylov-pls-store"
+_SECONDS_TO_CONNECT = 20
 _SPOOL_BYTES = 32 << 20
 _BLOCK_BYTES = 5 << 20  # the smallest part that S3 takes. Each one counts as progress
 
@@ -67,6 +68,10 @@ class Store:
         self._is_local = isinstance(self._files, LocalFileSystem)
         self._backup_lock = data_dir / BACKUP_LOCK
         self._calls = calls.Calls(timeout)
+        if hasattr(self._files, "connect"):
+            # Making a bucket's client is long work for a busy processor, not the bucket's silence.
+            with _outages():
+                calls.Calls(max(timeout, _SECONDS_TO_CONNECT)).run(self._files.connect)
 
     @property
     def marker(self) -> str:

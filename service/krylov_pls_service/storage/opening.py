@@ -22,8 +22,8 @@ def open_storage(settings: Settings) -> tuple[Database, Store]:
         raise SetupError(f"The database at {database.address} cannot be opened: {cause}") from error
     installation = database.installation()["id"]
     strays.fetch_store(settings, installation)
-    store = Store(settings.store, installation, settings.data_dir, timeout)
     try:
+        store = Store(settings.store, installation, settings.data_dir, timeout)
         if not store.exists():
             _refuse_if_used(database, store)
         store.prepare()
