@@ -53,7 +53,7 @@ def main():
             processes = [psutil.Process(server.process.pid), *server.descendants()]
             used = [sum(process.cpu_times()[:2]) for process in processes]
             seconds["  CPU time of the API"].append(used[0])
-            seconds["  CPU time of the worker and its fit processes"].append(sum(used[1:]))
+            seconds["  CPU time of the worker"].append(sum(used[1:]))
             for name, request in work.items():
                 seconds[f"{name}: first"].append(timed(post, server.client, *request))
             for name, request in list(work.items()) * REPEATS:

@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness.drills import chaos, pressure
+from harness.drills import chaos, pressure, resting
 from harness.drills import cluster as clusters
 from harness.drills.backups import backup_under_load
 from harness.drills.kills import random_kills
@@ -26,7 +26,7 @@ def kills_postgres(folder, options):
 
 def idle_postgres(folder, _):
     with Postgres() as postgres:
-        return pressure.idle({"data_dir": folder / "data", "database_url": postgres.new_database()})
+        return resting.idle({"data_dir": folder / "data", "database_url": postgres.new_database()})
 
 
 def cluster(folder, _):
@@ -64,7 +64,8 @@ DRILLS = {
     "outage": outage,
     "soak": lambda folder, options: soak({"data_dir": folder / "data"}, options.seconds),
     "limits": lambda folder, _: past_the_limits({"data_dir": folder / "data"}),
-    "idle": lambda folder, _: pressure.idle({"data_dir": folder / "data"}),
+    "start": lambda folder, _: resting.start(folder),
+    "idle": lambda folder, _: resting.idle({"data_dir": folder / "data"}),
     "idle-postgres": idle_postgres,
     "stalled-clients": lambda folder, _: pressure.stalled_clients({"data_dir": folder / "data"}),
     "hanging-store": lambda folder, _: pressure.hanging_store({"data_dir": folder / "data"}),

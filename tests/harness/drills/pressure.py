@@ -1,11 +1,10 @@
-"""At the default settings: a service left idle, clients that stall, a store that hangs, a rush."""
+"""At the default settings: clients that stall, a store that hangs, a rush."""
 
 import json
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from datetime import datetime
 
 import numpy as np
 import psutil
@@ -17,31 +16,6 @@ from harness.sockets import STALLED_REQUESTS, WITH_1024_FILES, connect, rest
 from krylov_pls_service.machine import claim_files
 
 ONES = [[1, 1, 1]]
-
-
-def idle(place, seconds=30, n_fits=8, pause=6):
-    """The CPU time of all its processes, and how soon a fit starts after a pause."""
-    with Server(**place) as server:
-        processes = [psutil.Process(server.process.pid), *server.descendants()]
-
-        def used():
-            return sum(sum(process.cpu_times()[:2]) for process in processes)
-
-        time.sleep(pause)
-        before = used()
-        time.sleep(seconds)
-        share, delays = (used() - before) / seconds, []
-        for _ in range(n_fits):
-            model = train(server.client)
-            made, started = (
-                datetime.fromisoformat(model[f"{n}_at"]) for n in ("created", "started")
-            )
-            delays.append((started - made).total_seconds())
-            time.sleep(pause + np.random.default_rng(len(delays)).random())
-    return {
-        "share of one core (%)": round(100 * share, 2),
-        f"until a fit starts, longest of {n_fits} (s)": round(max(delays), 2),
-    }
 
 
 class _Timed:
