@@ -21,6 +21,8 @@ SECOND_TARGET = {"predicted-1", "coefficients-1", "importance-1"}
 CHARTS = {
     "pls": PLS,
     "auto": PLS,
+    "ensemble": ALWAYS | LATENT | {"reliance"},
+    "kernel_ridge": ALWAYS,
     "simpls": PLS,
     "pcr": PLS,
     "reweighted_pls": PLS | {"search"},

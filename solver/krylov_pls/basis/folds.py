@@ -1,4 +1,4 @@
-"""Bidiag2 for many folds at once: with held-out rows masked, products are matrix products."""
+"""PLS for many folds at once: with held-out rows masked, products are matrix products."""
 
 from dataclasses import dataclass, replace
 
@@ -122,6 +122,41 @@ def fold_bases(
     return FoldBases(
         train, weights, scores, loadings, triangles, projections, y_means, orders, roots
     )
+
+
+def fold_scores(
+    x: Operator,
+    y: Matrix,
+    train: Mask,
+    order: int,
+    center: bool,
+    factors: Matrix | None,
+    noise: float,
+    roots: Vector,
+) -> Matrix:
+    """Only the scores of `fold_bases`, but for several targets."""
+    count, (n, p) = len(train), x.shape
+    mask = train.astype(np.float64)
+    averaging = mask * roots**2 / (mask @ roots**2)[:, None] * center
+    residuals = (y.T - (averaging @ y)[..., None]) * (mask * roots)[:, None]  # fold x target x row
+    size = np.sqrt(row_squares(residuals).sum(axis=1))
+    factors = np.ones((count, 1)) if factors is None else factors
+    scores, alive = np.zeros((count, order, n)), size > 0
+    for k in range(order):
+        gradients = x.adjoint((residuals * roots).reshape(-1, n)).reshape(count, -1, p)
+        gradients *= factors[:, None]
+        w = np.vecmat(np.linalg.eigh(gradients @ gradients.mT)[1][..., -1], gradients)
+        t = x.times(w * factors * ratio(1, np.sqrt(row_squares(w)))[:, None])
+        t = (t - np.vecdot(t, averaging)[:, None]) * roots
+        length = _remove(t, scores[:, :k], mask)[1]
+        gains, left = np.matvec(residuals, t), np.sqrt(row_squares(residuals).sum(axis=1))
+        alive &= (np.sqrt(row_squares(gains)) > noise * left) & (left > FITTED * size)
+        if not alive.any():
+            break
+        inverse = ratio(alive, length)[:, None]
+        scores[:, k] = t * inverse
+        residuals -= (gains * inverse)[..., None] * (scores[:, k] * mask)[:, None]
+    return scores
 
 
 def _remove(v: Matrix, bases: Matrix, mask: Matrix | None) -> tuple[Matrix, Vector]:

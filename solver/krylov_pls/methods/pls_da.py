@@ -31,6 +31,15 @@ def log_priors_of(counts: Vector, options: Options) -> Vector:
     return np.asarray(np.log(np.maximum(shares / shares.sum(), 1e-300)))
 
 
+def within_classes(scores: Matrix, indicators: Matrix) -> tuple[Matrix, Matrix]:
+    """The classes' mean scores, as columns, and the covariance about them."""
+    counts = row_squares(indicators.T)
+    means = ratio(scores.T @ indicators, counts)
+    within = scores - indicators @ means.T
+    scatter = within.T @ within + _LEAST_SCATTER * np.eye(scores.shape[1])
+    return means, scatter / max(counts.sum() - len(counts), counts.sum() / len(indicators))
+
+
 class PLSDA(Method):
     title = "PLS discriminant analysis"
     traits = Traits(
@@ -78,10 +87,7 @@ class DiscriminantPath(Path):
         self.order = path.order
         self._path = path
         counts = row_squares(indicators.T)
-        self._means = ratio(path.training_scores.T @ indicators, counts)
-        within = path.training_scores - indicators @ self._means.T
-        scatter = within.T @ within + _LEAST_SCATTER * np.eye(path.order)
-        self._covariance = scatter / max(counts.sum() - len(counts), counts.sum() / len(indicators))
+        self._means, self._covariance = within_classes(path.training_scores, indicators)
         self._present = counts > 0
         self._priors = log_priors_of(counts, options)
 
@@ -89,13 +95,9 @@ class DiscriminantPath(Path):
         return self._path.predict(x, orders)
 
     def classify(self, x: Rows, orders: Sequence[int]) -> Indices:
-        return np.asarray((self.discriminants(x, orders) + self._priors).argmax(axis=2))
-
-    def discriminants(self, x: Rows, orders: Sequence[int]) -> Matrix:
-        """Samples x orders x classes, without the priors."""
         scores = self._path.scores(x)
         rules = map(self._discriminants, orders)
-        return np.stack([scores[:, : len(a)] @ a + b for a, b in rules], axis=1) - self._priors
+        return np.column_stack([(scores[:, : len(a)] @ a + b).argmax(axis=1) for a, b in rules])
 
     def model(self, order: int) -> Model:
         model = self._path.regression(*self._discriminants(order))

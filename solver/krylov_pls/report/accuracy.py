@@ -111,11 +111,12 @@ def _by_order(subject: Subject) -> Iterator[Chart]:
         Series("curve", orders, errors, colour, name)
         for (name, errors), colour in zip(curves.items(), PALETTE, strict=False)
     ]
-    chosen = f"This model: {wording.count(summary.n_components, 'component')}"
+    whose = "The lead" if subject.is_ensemble else "This model"
+    chosen = f"{whose}: {wording.count(summary.n_components, 'component')}"
     series += [Series("ring", orders[used][:1], y[used][:1], RED, chosen) for y in curves.values()]
     yield Chart(
         "order",
-        "Error by number of components",
+        "Error by number of components" + ", of the lead member" * subject.is_ensemble,
         "In cross-validation. With no components, every sample gets the same prediction.",
         Scale("Components", whole=True),
         Scale(label),
@@ -128,7 +129,10 @@ def _by_setting(subject: Subject) -> Iterator[Chart]:
     """The search, where it ran along one number. The table of settings shows any other."""
     tried = subject.validation.candidates if subject.validation else ()
     settings = [_numbers(candidate) for candidate in tried]
-    if len({wording.steps(candidate.preprocessing) for candidate in tried}) != 1:
+    if (
+        subject.is_ensemble
+        or len({wording.steps(candidate.preprocessing) for candidate in tried}) != 1
+    ):
         return
     varied = [name for name in settings[0] if len({s.get(name) for s in settings}) > 1]
     if len(varied) != 1 or not all(varied[0] in setting for setting in settings):

@@ -38,6 +38,8 @@ def headlines(subject: Subject) -> list[Headline]:
     first, unit = summary.metrics[0], summary.target_units[0]
     if subject.calibration.transfers:
         return _transferred(subject)
+    if subject.calibration.per_target:
+        return _of_each_target(subject)
     classes = subject.calibration.classes
     if classes:
         right = np.mean(subject.predicted.argmax(axis=1) == subject.references.argmax(axis=1))
@@ -51,13 +53,24 @@ def headlines(subject: Subject) -> list[Headline]:
         found += [Headline("R², cross-validated", _r2(first.r2_cv))]
     else:
         found += [Headline("RMSEC, not validated", figure(first.rmsec, 3), unit)]
-    if summary.n_components is not None:
+    if subject.is_ensemble:
+        found += [Headline("Members", str(len(subject.calibration.predictor.members)))]
+    elif summary.n_components is not None:
         found += [Headline("Components", str(summary.n_components))]
     found += [Headline("Samples", f"{summary.n_samples:,}")]
     found += [Headline("Variables", f"{summary.n_variables:,}")]
     if subject.diagnostics and subject.calibration.limits:
         found += [Headline("Outliers", f"{subject.diagnostics.status.count('outlier'):,}")]
     return found
+
+
+def _of_each_target(subject: Subject) -> list[Headline]:
+    own = ((part.summary.metrics[0], part.summary) for part in subject.parts)
+    found = [
+        Headline(f"RMSECV of {each.target_names[0]}", figure(m.rmsecv, 3), each.target_units[0])
+        for m, each in own
+    ]
+    return [*found, Headline("Samples", f"{subject.summary.n_samples:,}")]
 
 
 def _transferred(subject: Subject) -> list[Headline]:
@@ -119,7 +132,7 @@ def _classes(subject: Subject) -> list[Table]:
 
 def settings_tried(subject: Subject) -> list[Table]:
     tried = subject.validation.candidates if subject.validation else ()
-    if len(tried) < 2:
+    if len(tried) < 2 or subject.is_ensemble:
         return []
     rows = []
     for candidate in sorted(tried, key=lambda c: (not c.chosen, search_error(c)))[:_MOST_SETTINGS]:

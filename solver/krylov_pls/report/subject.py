@@ -52,6 +52,16 @@ class Subject:
     def charted_targets(self) -> range:
         return range(min(len(self.summary.target_names), MOST_TARGETS))
 
+    @property
+    def is_ensemble(self) -> bool:
+        return len(self.calibration.predictor.members) > 1
+
+    @cached_property
+    def parts(self) -> list["Subject"]:
+        """Each target's own model, where it has one; or else this."""
+        models = self.calibration.per_target[:MOST_TARGETS]
+        return [Subject(model, self.dataset) for model in models] or [self]
+
     @cached_property
     def along(self) -> Along:
         return Along(self.calibration.variables)

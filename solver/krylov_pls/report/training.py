@@ -16,16 +16,17 @@ def lines(subject: Subject, origin: Origin) -> dict[str, str]:
     scaling = ["centred" if summary.center else "not centred"]
     scaling.append("scaled to unit variance" if summary.scale else "not scaled")
     zeros, total = summary.n_zero_coefficients, subject.calibration.variables.n_variables
+    of_lead = " of the lead" * subject.is_ensemble
     found = {
         "Method": wording.method(summary.method),
-        "Components": _order(subject, origin.recipe),
-        "Preprocessing": wording.steps(summary.preprocessing),
-        "Variables": ", ".join([f"{total:,} after preprocessing", *scaling]),
+        f"Components{of_lead}": _order(subject, origin.recipe),
+        f"Preprocessing{of_lead}": wording.steps(summary.preprocessing),
+        f"Variables{of_lead}": ", ".join([f"{total:,} after preprocessing", *scaling]),
         "Targets": "Scaled to unit variance" if asked.scale_targets else "",
         "Fitted to": _TRANSFORMS.get(summary.target_transform or "", ""),
         "Penalties": wording.penalties(summary.penalties),
         "Zero coefficients": f"{zeros:,}" if zeros else "",
-        "Options": wording.options(summary.options),
+        f"Options{of_lead}": wording.options(summary.options),
         "Algorithm": asked.algorithm or "",
         "Solver": (asked.solver or "").replace("_", " "),
         "Converged": "" if summary.converged else "No",
@@ -61,6 +62,8 @@ def _validation(subject: Subject, asked: Recipe | None) -> str:
     parts = [wording.SCHEMES.get(found.scheme, found.scheme), wording.count(found.folds, "fold")]
     if asked and found.scheme == "random":
         parts.append(f"seed {asked.validation.seed}")
-    if found.nested:
+    if found.nested and subject.summary.method == "ensemble":
+        parts.append("with members and weights chosen again without each part of the samples")
+    elif found.nested:
         parts.append("with the whole search repeated inside each fold")
     return ", ".join(parts)

@@ -17,7 +17,7 @@ from krylov_pls.methods.restored import in_own_unit
 from krylov_pls.training.searches import OFFERS, search_for
 from krylov_pls.training.searches.contract import Choice, Selection
 from krylov_pls.training.task import Task
-from krylov_pls.trust.probabilities import sharpened, sharpness_of
+from krylov_pls.trust.probabilities import sharpened, sharpnesses_of
 from krylov_pls.validation.cross_validation import OutOfFold
 
 
@@ -54,7 +54,7 @@ def fit_task(recipe: Recipe, task: Task, progress: Progress) -> Fit:
         held_out = replace(held_out, predicted=selection.nested)
     elif lead.model.classes is not None and held_out.discriminants is not None:
         priors = lead.model.classes.log_priors
-        sharpness = sharpness_of(held_out.discriminants, priors, task.y)
+        sharpness = float(sharpnesses_of(held_out.discriminants[:, None], priors, task.y)[0])
         members = (replace(lead, model=sharpened(lead.model, sharpness)),)
         probabilities = softmax(sharpness * held_out.discriminants + priors, axis=1)
         held_out = replace(held_out, predicted=probabilities)
