@@ -221,3 +221,16 @@ def test_a_damaged_data_set_costs_only_the_single_spectra(server, client):
     assert "spectra cannot be shown" in report.html
     ok(client.delete(f"/v1/models/{model['id']}"), 204)
     ok(client.delete(f"/v1/datasets/{model['dataset_id']}"), 204)
+
+
+def test_each_target_of_an_ensemble_has_its_own_charts_and_members(client):
+    data = meats()
+    data["targets"][1]["values"][:5] = [None] * 5
+    request = {"method": "ensemble", "max_components": 3, "validation": {"folds": 3}}
+    model = train(client, data=data, target_names=["fat", "water"], **request)
+    report = Report(client, model)
+    assert list(report.points("predicted-0-of-1")).count(data["sample_ids"][0]) == 0
+    assert data["sample_ids"][0] in report.points("predicted-0")
+    assert {"reliance", "reliance-of-1"} <= report.charts.keys()
+    assert report.html.count("(lead)") == 2
+    assert report.exports == exportable(client, model) == {"json", "onnx"}

@@ -129,10 +129,7 @@ def _by_setting(subject: Subject) -> Iterator[Chart]:
     """The search, where it ran along one number. The table of settings shows any other."""
     tried = subject.validation.candidates if subject.validation else ()
     settings = [_numbers(candidate) for candidate in tried]
-    if (
-        subject.is_ensemble
-        or len({wording.steps(candidate.preprocessing) for candidate in tried}) != 1
-    ):
+    if subject.is_ensemble or len({wording.steps(each.preprocessing) for each in tried}) != 1:
         return
     varied = [name for name in settings[0] if len({s.get(name) for s in settings}) > 1]
     if len(varied) != 1 or not all(varied[0] in setting for setting in settings):

@@ -65,7 +65,7 @@ def test_members_that_disagree_widen_the_interval_and_give_a_reason():
 
 def test_a_transfer_undoes_another_instrument():
     def other(samples):
-        return replace(samples, x=1.05 * samples.x + np.linspace(0, 0.1, 100))
+        return replace(samples, x=samples.x * (1.05 + 0.02 * np.sin(samples.axis / 15)))
 
     standards = TRAIN.take(np.arange(0, TRAIN.n_samples, 4))
     moved = transfer(of_fat(), "piecewise", other(standards), standards)
@@ -99,9 +99,11 @@ def test_each_target_gets_the_model_that_it_would_get_alone(method):
 
 @pytest.mark.parametrize("method", ["ensemble", "auto"])
 def test_labels_are_classified_through_scatter(method):
-    x, y = spectra_like(0, n=160, p=30)
+    x, y = spectra_like(0, n=320, p=30)
+    apart = np.flatnonzero(np.abs(y - np.median(y)) > 0.5 * y.std())[:160]
+    x, y = x[apart], y[apart] - np.median(y)
     x *= np.random.default_rng(0).uniform(0.5, 2, size=(160, 1))
-    labels = np.where(y[:, 0] > np.median(y), "high", "low")
+    labels = np.where(y[:, 0] > 0, "high", "low")
     found = fit(Samples(x[:80], labels=labels[:80]), method=method, **QUICK).predict(x[80:])
-    assert np.mean(np.array(found.labels) == labels[80:]) > 0.85
+    assert np.mean(np.array(found.labels) == labels[80:]) > 0.9
     assert_allclose(found.values.sum(axis=1), 1)

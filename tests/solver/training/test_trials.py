@@ -55,14 +55,14 @@ def test_a_kernel_trial_holds_each_folds_own_fit(shape):
             assert_allclose(trial.errors[out, place, 0] + Y[out, 0], expected, 1e-6)
 
 
-def test_landmarks_come_close_to_the_whole_kernel(monkeypatch):
+def test_landmarks_lose_little_against_the_whole_kernel(monkeypatch):
     recipe = Recipe(method="kernel_ridge", options={"shape": "gaussian"})
     x, y = spectra_like(1, n=200, noise=0.001)
     ground, votes = Ground(Block(x, y), y, np.arange(200) % 5), np.full(200, 1 / 200)
     whole = kernel_trials.kernel_trial(recipe, ground, 30.0).best(votes)[1]
     monkeypatch.setattr(kernel_trials, "MOST_ANCHORS", 60)
     few = kernel_trials.kernel_trial(recipe, ground, 30.0).best(votes)[1]
-    assert few == pytest.approx(whole, rel=0.1)
+    assert few < 1.1 * whole
 
 
 def log_odds(trial, order):

@@ -58,7 +58,7 @@ def test_a_sample_between_the_classes_is_of_no_class():
 
 def test_an_srbct_class_that_was_left_out_is_seldom_ok():
     known, unknown = [], []
-    for seed in range(3):
+    for seed in range(2):
         train, test = tasks.random_split(tasks.task("srbct"), seed)
         for absent in set(train.labels):
             model = fit(

@@ -67,7 +67,7 @@ def _stand_ins(gram: Matrix) -> Vector:
         left = weights @ towards
         gains = ratio(np.maximum(left - towards, 0) ** 2, gram.diagonal() - 2 * towards + left)
         gains[weights > 0] = 0
-        if np.count_nonzero(weights) >= _MOST_STAND_INS or gains.max() <= 1e-6 * left:
+        if np.count_nonzero(weights) >= _MOST_STAND_INS or gains.max() <= 1e-6 * abs(left):
             break
         kept = np.append(np.flatnonzero(weights), gains.argmax())
         weights[kept] = _on_simplex(gram[np.ix_(kept, kept)])
