@@ -2,6 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
+# The tests whose outcome can depend on the database.
+ON_POSTGRES := tests/service tests/system/test_kills.py tests/system/test_records.py \
+	tests/compatibility/test_models_in_use.py
+
 .PHONY: run test test-extended test-lowest test-newest lint lock openapi image image-test
 .PHONY: bench bench-accuracy bench-serving
 
@@ -11,12 +15,9 @@ run: .venv/run.stamp ## Serve on port 8000 with the Tecator demo model
 test: .venv/test.stamp ## Run the tests
 	$(BIN)/pytest -n 2 $(ARGS)
 
-test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install it, lint its image
-	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system \
-		tests/compatibility/test_models_in_use.py $(ARGS)
-	$(BIN)/pytest -n 2 --extended -m extended tests/clients \
-		tests/system/test_kills.py tests/service/jobs/test_workers.py \
-		tests/compatibility/test_models_in_use.py
+test-extended: .venv/ci.stamp ## Run all tests marked extended, and the service's on PostgreSQL
+	$(BIN)/pytest -n 2 --extended -m extended $(ARGS)
+	$(BIN)/pytest -n 2 --extended --postgres $(ON_POSTGRES) $(ARGS)
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 

@@ -13,7 +13,7 @@ ADMIN_KEY = "the-admin-key-of-the-tests"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--postgres", action="store_true", help="run the servers on PostgreSQL")
+    parser.addoption("--postgres", action="store_true", help="run the tests of servers on PostgreSQL")
     parser.addoption("--extended", action="store_true", help="also run the tests marked extended")
 
 
@@ -25,10 +25,13 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("extended"):
-        left_out = [item for item in items if item.get_closest_marker("extended")]
-        config.hook.pytest_deselected(items=left_out)
-        items[:] = [item for item in items if not item.get_closest_marker("extended")]
+    def is_wanted(item):
+        if config.getoption("postgres") and "new_place" not in item.fixturenames:
+            return False  # the option would change nothing for it
+        return config.getoption("extended") or not item.get_closest_marker("extended")
+
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = filter(is_wanted, items)
 
 
 @pytest.fixture(scope="session")
