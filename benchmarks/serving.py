@@ -26,7 +26,10 @@ from harness.server import Server, until
 from harness.timing import machine, random_walks
 
 VARIABLES, TRAINING, ORDER, BATCH, CONNECTIONS = 1050, 108, 20, 1000, 16
-OURS, RAW = "krylov-pls, JSON", "krylov-pls, raw"
+OURS = "krylov-pls, JSON with axis, units and ids"
+BARE, RAW = "krylov-pls, JSON with a bare x", "krylov-pls, raw"
+AXIS = (400 + 2.0 * np.arange(VARIABLES)).tolist()
+LAYOUT = {"axis": AXIS, "axis_unit": "nm", "signal_unit": "absorbance"}
 
 
 @dataclass
@@ -62,6 +65,12 @@ def as_rows(x):
     return compact({"x": x.tolist()})
 
 
+def as_instruments_do(x):
+    """The request that the docs recommend."""
+    ids = [f"S{row:06}" for row in range(len(x))]
+    return compact({"x": x.tolist(), **LAYOUT, "sample_ids": ids})
+
+
 def as_tensor(x):
     tensor = {"name": "x", "shape": x.shape, "datatype": "FP64", "data": x.ravel().tolist()}
     return compact({"inputs": [tensor]})
@@ -74,11 +83,13 @@ def with_verdicts(reply):
 
 def start_ours(stack, folder, x, y):
     server = stack.enter_context(Server(folder / "data"))
-    model = train(server.client, data={"x": x.tolist(), "y": y.tolist()}, n_components=ORDER)
+    data = {"x": x.tolist(), "y": y.tolist(), **LAYOUT}
+    model = train(server.client, data=data, n_components=ORDER)
     where = psutil.Process(server.process.pid), server.client.base_url.port
     path, binary = f"/v1/models/{model['id']}/predict", "application/octet-stream"
     return [
-        Route(OURS, *where, path, as_rows, with_verdicts),
+        Route(OURS, *where, path, as_instruments_do, with_verdicts),
+        Route(BARE, *where, path, as_rows, with_verdicts),
         Route(RAW, *where, f"{path}/raw", np.ndarray.tobytes, with_verdicts, binary),
     ]
 

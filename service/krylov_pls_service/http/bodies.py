@@ -8,6 +8,7 @@ import codecs
 import io
 import re
 import secrets
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 from starlette.requests import ClientDisconnect
 
-from krylov_pls.data.arrays import Matrix
+from krylov_pls.data.arrays import Matrix, Vector
 from krylov_pls_service import limits
 from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.http.rows import read_row
@@ -37,12 +38,13 @@ def _json_pattern(pattern: bytes) -> re.Pattern[bytes]:
 
 _X = re.compile(rb'"x"\s*:\s*(\[)\s*\[')
 _AFTER_ROW = _json_pattern(rb" (?:(?P<table_end>\])|, \[)")
-_BEFORE_LONE_ROW = _json_pattern(rb' \{ "x" : \[ \[')
-_AFTER_LONE_ROW = _json_pattern(rb"\] \] \} ")
+_AXIS = re.compile(rb'"axis"\s*:\s*\[')
 _BYTES_PER_OBJECT = 80  # a parsed number, and its checked copy
 # Takes the place of `x` while the rest is parsed. No caller can know it, and no reply shows it.
 _TOKEN = secrets.token_hex(16)
 _TOKEN_JSON = orjson.dumps(_TOKEN)
+_AXIS_TOKEN = secrets.token_hex(16)  # and of `axis`
+_AXIS_TOKEN_JSON = orjson.dumps(_AXIS_TOKEN)
 
 
 async def read_body(request: Request) -> bytes:
@@ -65,7 +67,7 @@ async def parse_body(schema: type[Body], body: bytes, settings: Settings) -> Bod
 
 
 def parse(schema: type[Body], body: bytes, settings: Settings) -> Body:
-    document = _lone_row(body, settings) or _with_array(body, settings)
+    document = _with_array(body, settings)
     if document is None:
         document = load_json(body or b"{}", settings)
     return checked(schema, document, "body")
@@ -94,20 +96,6 @@ def load_json(text: bytes, settings: Settings) -> Any:
         ) from None
 
 
-def _lone_row(body: bytes, settings: Settings) -> dict[str, Matrix] | None:
-    """The document {"x": [[…]]}, which has nothing around its row to parse. None for any other."""
-    if len(body) > min(LARGE_BYTES, settings.max_variables):  # it may be past a limit
-        return None
-    opening, stop = _BEFORE_LONE_ROW.match(body), body.find(b"]")
-    if opening is None or not _AFTER_LONE_ROW.fullmatch(body, stop):
-        return None
-    try:
-        values = read_row(body[opening.end() - 1 : stop + 1])
-    except ValueError:
-        return None
-    return {"x": values[np.newaxis]} if values.size else None
-
-
 def _with_array(body: bytes, settings: Settings) -> Any:
     """The document with its `x` as an array, or None if that is not plainly a list of lists."""
     found = _X.search(body)
@@ -116,15 +104,42 @@ def _with_array(body: bytes, settings: Settings) -> Any:
     rows, end = _row_spans(body, found.end(), settings)
     if not end:
         return None
+    rest, axis = _without_axis(body[: found.start(1)] + _TOKEN_JSON + body[end:])
     try:
-        document = load_json(body[: found.start(1)] + _TOKEN_JSON + body[end:], settings)
+        document = load_json(rest, settings)
     except InvalidError:
         return None
     holder = _holder_of_token(document)
     if holder is None:  # the match was not the real field
         return None
+    if axis is not None:
+        if holder.get("axis") != _AXIS_TOKEN:
+            return None
+        holder["axis"] = axis
     holder["x"] = _read_rows(body, rows, settings)
     return None if holder["x"] is None else document
+
+
+def _without_axis(text: bytes) -> tuple[bytes, Vector | None]:
+    """The text with a token for its axis, if that is plainly a list of numbers."""
+    found = _AXIS.search(text)
+    if found is not None:
+        start, stop = found.end() - 1, text.find(b"]", found.end()) + 1
+        axis = _known_axis(text[start:stop]) if start < stop <= start + LARGE_BYTES else None
+        if axis is not None:
+            return text[:start] + _AXIS_TOKEN_JSON + text[stop:], axis
+    return text, None
+
+
+@lru_cache(maxsize=16)
+def _known_axis(text: bytes) -> Vector | None:
+    """An instrument sends the same axis with every spectrum. Requests share the array."""
+    try:
+        axis = read_row(text)
+    except ValueError:
+        return None
+    axis.flags.writeable = False
+    return axis if axis.size else None
 
 
 def _holder_of_token(document: Any) -> dict[str, Any] | None:

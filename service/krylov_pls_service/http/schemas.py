@@ -47,6 +47,7 @@ Reason: TypeAlias = Annotated[Text, Field(description="Why, for the audit trail.
 Items: TypeAlias = Annotated[list[T], Field(fail_fast=True)]
 # [sample][variable]. This usually arrives as a float64 array: use `np.asarray` on it.
 Table: TypeAlias = Annotated[Items[Items[float]], WrapValidator(_unless_array)]
+Axis: TypeAlias = Annotated[Items[float], WrapValidator(_unless_array)]  # likewise
 
 
 class RequestBody(BaseModel):

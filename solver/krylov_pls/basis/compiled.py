@@ -13,6 +13,7 @@ from krylov_pls.data.arrays import Matrix, Vector
 
 _READ = "Array(float64, {}, 'C', readonly=True)"
 ROWS, VALUES, OUT = _READ.format(2), _READ.format(1), "float64[::1]"
+OUT_ROWS = "float64[:, ::1]"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -22,6 +23,7 @@ def kernel(*arguments: str, result: str = "void") -> Callable[[_Function], _Func
     def build(function: _Function) -> Any:
         signature = f"{result}({', '.join(arguments)})"
         options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}}
+        options["error_model"] = "numpy"  # a check for division by 0 would keep loops from SIMD
         try:
             folder = Path(str(numba.njit(cache=True)(function).stats.cache_path))
             with sealed(folder, function):
@@ -30,6 +32,20 @@ def kernel(*arguments: str, result: str = "void") -> Callable[[_Function], _Func
             return numba.njit(signature, **options)(function)
 
     return build
+
+
+@kernel(VALUES, VALUES, result="float64")
+def dot(a: Vector, b: Vector) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@kernel(OUT, "float64", VALUES)
+def add(v: Vector, amount: float, row: Vector) -> None:
+    for j in range(len(v)):
+        v[j] += amount * row[j]
 
 
 @kernel(ROWS, VALUES, VALUES, OUT, OUT)

@@ -4,36 +4,20 @@ from math import sqrt
 
 import numpy as np
 
-from krylov_pls.basis.compiled import OUT, ROWS, VALUES, kernel, sweep_rows
+from krylov_pls.basis.compiled import OUT, OUT_ROWS, ROWS, VALUES, add, dot, kernel, sweep_rows
 from krylov_pls.basis.factors import KrylovBasis
 from krylov_pls.basis.growth import FITTED, Growth
 from krylov_pls.basis.operator import Operator
 from krylov_pls.data.arrays import Matrix, Vector
 
-_OUT_ROWS = "float64[:, ::1]"
-
-
-@kernel(VALUES, VALUES, result="float64")
-def _dot(a: Vector, b: Vector) -> float:
-    total = 0.0
-    for j in range(len(a)):
-        total += a[j] * b[j]
-    return total
-
-
-@kernel(OUT, "float64", VALUES)
-def _add(v: Vector, amount: float, row: Vector) -> None:
-    for j in range(len(v)):
-        v[j] += amount * row[j]
-
 
 @kernel(OUT, ROWS)
 def _orthonormalize(v: Vector, rows: Matrix) -> None:
-    after = _dot(v, v)
+    after = dot(v, v)
     for _ in range(2):
         for i in range(len(rows)):
-            _add(v, -_dot(rows[i], v), rows[i])
-        before, after = after, _dot(v, v)
+            add(v, -dot(rows[i], v), rows[i])
+        before, after = after, dot(v, v)
         if after >= before / 4:
             break
     if after > 0:
@@ -44,10 +28,10 @@ def _orthonormalize(v: Vector, rows: Matrix) -> None:
 def _adjoint(x: Matrix, t: Vector, p: Vector) -> None:
     p[:] = 0
     for i in range(len(x)):
-        _add(p, t[i], x[i])
+        add(p, t[i], x[i])
 
 
-@kernel(ROWS, "float64", OUT, _OUT_ROWS, _OUT_ROWS, _OUT_ROWS, OUT, result="intp")
+@kernel(ROWS, "float64", OUT, OUT_ROWS, OUT_ROWS, OUT_ROWS, OUT, result="intp")
 def _steps(
     x: Matrix,
     noise: float,
@@ -58,7 +42,7 @@ def _steps(
     projections: Vector,
 ) -> int:
     """Fill the last four arrays, and return the number of steps that were kept."""
-    size = left = sqrt(_dot(residual, residual))
+    size = left = sqrt(dot(residual, residual))
     expected = np.zeros(len(x))
     for k in range(len(weights)):
         w, t, p = weights[k], scores[k], loadings[k]
@@ -66,31 +50,31 @@ def _steps(
             _adjoint(x, residual, w)
         else:
             w[:] = 0
-            _add(w, 1.0, loadings[k - 1])
-            _add(w, -_dot(w, weights[k - 1]), weights[k - 1])
+            add(w, 1.0, loadings[k - 1])
+            add(w, -dot(w, weights[k - 1]), weights[k - 1])
         _orthonormalize(w, weights[:k])
         if k:
             expected[:] = 0
-            _add(expected, _dot(loadings[k - 1], w), scores[k - 1])
+            add(expected, dot(loadings[k - 1], w), scores[k - 1])
         p[:] = 0
         sweep_rows(x, w, expected, t, p)
-        before = _dot(t, t)
+        before = dot(t, t)
         for i in range(k):
-            old = _dot(scores[i], t)
-            _add(t, -old, scores[i])
-            _add(p, -old, loadings[i])
-        after = _dot(t, t)
+            old = dot(scores[i], t)
+            add(t, -old, scores[i])
+            add(p, -old, loadings[i])
+        after = dot(t, t)
         if after > before / 4:
             t *= 1 / sqrt(after)
             p *= 1 / sqrt(after)
         else:
             _orthonormalize(t, scores[:k])
             _adjoint(x, t, p)
-        projections[k] = _dot(residual, t)
-        if not abs(_dot(p, w) * projections[k]) > noise * left:
+        projections[k] = dot(residual, t)
+        if not abs(dot(p, w) * projections[k]) > noise * left:
             return k
-        _add(residual, -projections[k], t)
-        left = sqrt(_dot(residual, residual))
+        add(residual, -projections[k], t)
+        left = sqrt(dot(residual, residual))
         if left <= FITTED * size:
             return k + 1
     return len(weights)

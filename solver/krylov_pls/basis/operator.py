@@ -44,7 +44,7 @@ class Standardized:
 
     def times(self, w: Matrix) -> Matrix:
         w = self._scaled(w)
-        t: Matrix = (self.x @ w.T).T if is_sparse(self.x) else w @ self._transposed
+        t: Matrix = (self.x @ w.T).T if is_sparse(self.x) else passes.times(self.x, w)
         if self.mean is not None:
             t -= (w @ self.mean)[..., None]
         return t

@@ -16,9 +16,9 @@ _TINY, _FEW_ROWS = 1 << 14, 8  # less is done in less time than is worth loading
 
 
 @cache
-def compiled(module: str = "compiled") -> ModuleType | None:
-    """A module of this package that needs numba, if the `fast` extra is installed."""
-    return import_module(f"krylov_pls.basis.{module}") if find_spec("numba") else None
+def compiled(module: str = "compiled", package: str = "basis") -> ModuleType | None:
+    """A module that needs numba, if the `fast` extra is installed."""
+    return import_module(f"krylov_pls.{package}.{module}") if find_spec("numba") else None
 
 
 def _kernels(x: Rows) -> ModuleType | None:
@@ -45,6 +45,13 @@ def sweep(x: Rows, w: Vector, offset: Vector) -> tuple[Vector, Vector]:
     t = x @ w
     t -= offset
     return t, t @ x
+
+
+def times(x: Matrix, w: Matrix) -> Matrix:
+    """w x', for one vector or several as rows."""
+    if x.size < LARGE or not threads.are_borrowed():
+        return w @ x.T
+    return np.concatenate(threads.in_parts(lambda rows: w @ x[rows].T, len(x)), axis=-1)
 
 
 def adjoint(x: Matrix, t: Matrix) -> Matrix:

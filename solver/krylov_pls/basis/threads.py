@@ -39,7 +39,7 @@ def _count() -> int:
 def borrowing() -> Iterator[None]:
     """Keep BLAS to one thread, since its others spin after each call on the cores that we need."""
     count = _count()
-    if count == 1 or not _lending.acquire(blocking=False):
+    if count == 1 or are_borrowed() or not _lending.acquire(blocking=False):
         yield
         return
     token = _borrowed.set(count)
@@ -70,13 +70,26 @@ def spread(work: Callable[[S], T], items: Sequence[S], tell: Callable[[float], N
     `tell` is given the share that is done, on the caller's thread, and may raise to stop the rest.
     """
     found = []
+
+    def take(result: T) -> None:
+        found.append(result)
+        tell(len(found) / len(items))
+
     with borrowing() if len(items) > 1 else nullcontext():
-        count = min(_count(), len(items))
-        pool = ThreadPoolExecutor(max(count, 1), thread_name_prefix="krylov-pls")
-        try:
-            for result in (pool.map if count > 1 else map)(work, items):
-                found.append(result)
-                tell(len(found) / len(items))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        in_order(work, items, take)
     return found
+
+
+def in_order(work: Callable[[S], T], items: Sequence[S], take: Callable[[T], None]) -> None:
+    """`work` on each item, on any borrowed cores. The caller's thread takes the results."""
+    count = min(_borrowed.get(), len(items))
+    if count < 2:
+        for item in items:
+            take(work(item))
+        return
+    pool = ThreadPoolExecutor(count, thread_name_prefix="krylov-pls")
+    try:
+        for result in pool.map(work, items):
+            take(result)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,6 +1,8 @@
 """How a model's spectra are laid out, and bringing other spectra into that layout."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector, is_spars
 from krylov_pls.data.axis import combine, convert, covered, stencils
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.grid import Grid
-from krylov_pls.data.samples import Spectra
+from krylov_pls.data.samples import LONGEST_KNOWN_AXIS, Spectra
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +19,10 @@ class Match:
 
     indices: Indices
     weights: Matrix
+
+
+_Found: TypeAlias = tuple[Match | None, list[Notice]]
+_MOST_KEPT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +54,7 @@ class Layout:
             x[:, ~used] = self.mean_spectrum[~used]
         return x, warnings
 
-    def match(self, spectra: Spectra, used: Mask) -> tuple[Match | None, list[Notice]]:
+    def match(self, spectra: Spectra, used: Mask) -> _Found:
         """How to get the model's variables from these spectra. None if they are the same."""
         match, warnings = self._match(spectra, used)
         for field in ("axis_unit", "signal_unit"):
@@ -61,7 +67,7 @@ class Layout:
                 warnings.append(Notice("unit_not_checked", message))
         return match, warnings
 
-    def _match(self, spectra: Spectra, used: Mask) -> tuple[Match | None, list[Notice]]:
+    def _match(self, spectra: Spectra, used: Mask) -> _Found:
         if self.signal_unit and spectra.signal_unit and spectra.signal_unit != self.signal_unit:
             raise InputError(
                 "signal_unit_mismatch",
@@ -70,7 +76,7 @@ class Layout:
                 "signal_unit",
             )
         if spectra.axis is not None and self.axis is not None:
-            return _by_axis(self.axis, self.axis_unit, spectra.axis, spectra.axis_unit, used)
+            return self._from_axis(spectra.axis, spectra.axis_unit, used)
         if spectra.variable_names is not None and self.variable_names is not None:
             return _by_name(self.variable_names, tuple(spectra.variable_names), used)
         if self.axis_unit and spectra.axis_unit and spectra.axis_unit != self.axis_unit:
@@ -94,6 +100,21 @@ class Layout:
         message = f"The model has no {what}, so the values were taken in the order given."
         return None, [Notice("matched_by_position", message)]
 
+    def _from_axis(self, axis: Vector, unit: str | None, used: Mask) -> _Found:
+        """An instrument sends the same axis with every spectrum, so the latest few are kept."""
+        assert self.axis is not None
+        key = axis.tobytes(), unit, used.tobytes()
+        found = next((found for known, found in self._latest if known == key), None)
+        if found is None:
+            found = _by_axis(self.axis, self.axis_unit, axis, unit, used)
+            if max(len(axis), len(used)) <= LONGEST_KNOWN_AXIS:
+                self._latest[:] = [(key, found), *self._latest[: _MOST_KEPT - 1]]
+        return found[0], list(found[1])
+
+    @cached_property
+    def _latest(self) -> list[tuple[object, _Found]]:
+        return []
+
 
 def layout_of(spectra: Spectra) -> Layout:
     names = spectra.variable_names
@@ -112,7 +133,7 @@ def _picking(indices: Indices) -> Match:
 
 def _by_axis(
     own: Vector, own_unit: str | None, axis: Vector, unit: str | None, used: Mask
-) -> tuple[Match | None, list[Notice]]:
+) -> _Found:
     axis = convert(axis, unit, own_unit)
     if len(axis) == len(own):
         slack = 1e-12 * max(abs(own[0]), abs(own[-1]))
@@ -138,9 +159,7 @@ def _by_axis(
     return Match(indices, weights * used[:, None]), [Notice("axis_interpolated", message)]
 
 
-def _by_name(
-    own: tuple[str, ...], names: tuple[str, ...], used: Mask
-) -> tuple[Match | None, list[Notice]]:
+def _by_name(own: tuple[str, ...], names: tuple[str, ...], used: Mask) -> _Found:
     if names == own:
         return None, []
     places = {name: place for place, name in enumerate(names)}

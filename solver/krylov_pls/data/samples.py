@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from krylov_pls.data import frames
 from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.data.display import Column, Index, Table, Tabular, counted, defined
 from krylov_pls.data.errors import InputError, listing
+
+LONGEST_KNOWN_AXIS = 20_000  # positions; what is found out about a longer one is not kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -247,6 +250,20 @@ def sparse_rows(values: Rows) -> Rows:
 def _axis(values: Any, n_variables: int) -> Vector:
     axis = _numbers(values, "axis").ravel()
     _require_length(axis, n_variables, "axis", "variables")
+    if len(axis) <= LONGEST_KNOWN_AXIS:
+        _require_known_order(axis.tobytes())
+    else:
+        _require_order(axis)
+    return axis
+
+
+@lru_cache(maxsize=16)
+def _require_known_order(axis: bytes) -> None:
+    """An instrument sends the same axis with every spectrum."""
+    _require_order(np.frombuffer(axis))
+
+
+def _require_order(axis: Vector) -> None:
     if not (np.abs(axis) < 1e100).all():
         raise InputError("invalid_axis", "The axis must hold finite positions.", "axis")
     signs = np.sign(np.diff(axis))
@@ -259,7 +276,6 @@ def _axis(values: Any, n_variables: int) -> Vector:
             f"after {axis[at - 1]:g}. Sort the variables and remove repeats.",
             f"axis[{at}]",
         )
-    return axis
 
 
 def _references(values: Any, n_samples: int) -> Matrix:

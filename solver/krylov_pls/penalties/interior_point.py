@@ -11,7 +11,7 @@ import numpy as np
 
 from krylov_pls.data.arrays import Mask, Matrix, Vector, row_squares
 
-_MAX_STEPS = 80
+MAX_STEPS = 80
 _SIDES = np.array([1.0, -1.0])[:, None, None]
 
 
@@ -43,7 +43,7 @@ def interior_point(a: Matrix, c: Vector, orders: Sequence[int], tolerance: float
     steps = 0
     while True:
         going = (np.vecdot(u, s).sum(axis=0) > enough) | (remaining > tolerance)
-        if not going.any() or steps == _MAX_STEPS:
+        if not going.any() or steps == MAX_STEPS:
             return Iterates(v, (s[1] - s[0]) / 2, ~going, steps)
         steps += 1
         at = slice(None) if going.all() else going  # a slice copies nothing

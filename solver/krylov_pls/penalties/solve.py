@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from krylov_pls.basis.factors import Factors, divide
+from krylov_pls.basis.passes import compiled
 from krylov_pls.data.arrays import Mask, Matrix, Vector, triangle_of
 from krylov_pls.data.errors import InputError
 from krylov_pls.data.recipe import Penalty, ProximalPenalty
@@ -17,6 +18,8 @@ from krylov_pls.penalties.terms import TERMS, AbsoluteSum, differences
 
 SOLVERS = ("interior_point", "admm")
 _BATCH_VALUES = 1 << 16
+_MANY_ROWS = 64  # with fewer, loading numba would take longer than the search
+_TO_COMPARE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +99,14 @@ class PenalizedProblem:
         """α for each order as a column, accurate enough to compare errors by."""
         points = np.zeros((len(orders), len(self._c)))
         if self._rough and self._absolute:
+            fast = len(self._a) >= _MANY_ROWS and compiled("compiled_interior_point", "penalties")
+            if fast:
+                points = fast.points(self._a, self._c, orders, _TO_COMPARE)
+                return self._size * np.linalg.solve(self._triangle, points.T)
             batch = max(1, _BATCH_VALUES // len(self._a))
             for at in range(0, len(orders), batch):
                 part = orders[at : at + batch]
-                points[at : at + batch] = interior_point(self._a, self._c, part, 1e-10).points
+                points[at : at + batch] = interior_point(self._a, self._c, part, _TO_COMPARE).points
             return self._size * np.linalg.solve(self._triangle, points.T)
         for row, order in zip(points, orders, strict=True):
             row[:order] = self.solve(order).coordinates

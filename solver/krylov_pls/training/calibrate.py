@@ -1,7 +1,10 @@
 """From a recipe and samples to a Calibration: check, choose, fit, validate, and set the limits."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
+from krylov_pls.basis import threads
 from krylov_pls.calibration.calibration import Calibration
 from krylov_pls.calibration.committee import Committee
 from krylov_pls.calibration.fingerprints import fingerprints_of
@@ -19,7 +22,7 @@ from krylov_pls.training.checks.model import check_model
 from krylov_pls.training.cleaning import Cleaned, fit_with_checks
 from krylov_pls.training.defaults import complete_recipe
 from krylov_pls.training.fitting import Fit
-from krylov_pls.training.plan import one_for_each_model, prepare
+from krylov_pls.training.plan import is_small, one_for_each_model, prepare
 from krylov_pls.training.reliance import reliance_of
 from krylov_pls.training.searches import OFFERS
 from krylov_pls.training.searches.contract import stored_penalties
@@ -43,7 +46,8 @@ def calibrate(
     count, models = len(recipes), []
     for done, each in enumerate(recipes):
         part = progress.part(done / count, (done + 1) / count)
-        models.append(_calibrate(each, tasks.pop(0), part))
+        with threads.borrowing() if is_small(each, tasks[0]) else nullcontext():
+            models.append(_calibrate(each, tasks.pop(0), part))
     progress.part(1, 1, "done")
     return models[0] if count == 1 else Calibration.of_targets(models, ids)
 

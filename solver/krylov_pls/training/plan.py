@@ -7,6 +7,7 @@ from krylov_pls.data.errors import InputError
 from krylov_pls.data.inputs import SamplesLike, as_fit
 from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.data.samples import Samples
+from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Shape
 from krylov_pls.training.defaults import complete_recipe
 from krylov_pls.training.searches import OFFERS, search_for
@@ -14,6 +15,7 @@ from krylov_pls.training.task import Task, make_task
 
 _PREPROCESS_UP_TO = 1 << 20  # values; a larger data set is first preprocessed by the fit itself
 _MOST_CANDIDATES = 2000
+_TINY, _SMALL = 1 << 13, 1 << 23  # values
 _LONG = 2e9  # operations, counting a step's overhead as 1e5: about a second
 
 
@@ -37,6 +39,14 @@ def one_for_each_model(recipe: Recipe) -> list[Recipe]:
     if OFFERS[recipe.method].traits.targets != "each" or len(recipe.target_names) < 2:
         return [recipe]
     return [replace(recipe, target_names=(name,)) for name in recipe.target_names]
+
+
+def is_small(recipe: Recipe, task: Task) -> bool:
+    """Whether its matrices are too small to pay for threaded BLAS, but worth a thread a fold."""
+    shape = Shape(len(task.y), task.x.shape[1], task.y.shape[1], task.sparse)
+    method = METHODS.get(recipe.method)  # a search bounds what it runs side by side
+    values = task.x.size + (method.workspace(recipe, shape) if method else 0)
+    return bool(_TINY < values <= _SMALL)
 
 
 def _plan(recipe: Recipe, samples: Samples) -> Plan:

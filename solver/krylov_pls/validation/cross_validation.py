@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from krylov_pls.basis import threads
 from krylov_pls.basis.folds import FoldBases
 from krylov_pls.basis.problem import scaling
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
@@ -17,6 +18,7 @@ from krylov_pls.data.target_transforms import restored
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.contract import Path
 from krylov_pls.methods.linear import score_path
+from krylov_pls.methods.model import Model
 from krylov_pls.methods.restored import in_own_unit
 from krylov_pls.validation import batched
 from krylov_pls.validation.data import Data
@@ -39,8 +41,11 @@ class OutOfFold:
 
 _KEEP_UP_TO = 1 << 22  # values of X
 
-# Given a candidate's index, the held-out rows, their preprocessed spectra, and the fold's fit.
-Visit: TypeAlias = Callable[[int, Indices, Rows, Path], None]
+# Given a candidate's index, the held-out rows, their preprocessed spectra, and the fold's fit. It
+# may run beside others, so it changes nothing: what it returns does that, in the folds' order.
+Visit: TypeAlias = Callable[[int, Indices, Rows, Path], Callable[[], None]]
+# The values and any classes at each order, and the order that the fold supports.
+_Answers: TypeAlias = tuple[Matrix, Indices | None, int]
 
 
 def training_masks(folds: Indices) -> Mask:
@@ -72,9 +77,14 @@ class CrossValidator:
             return tallies
         done = count(1)
 
-        def visit(index: int, rows: Indices, x: Rows, path: Path) -> None:
-            _count(tallies[index], rows, x, path)
-            progress(next(done) / (self._count * len(candidates)))
+        def visit(index: int, rows: Indices, x: Rows, path: Path) -> Callable[[], None]:
+            answers = _answers(orders, x, path)
+
+            def keep() -> None:
+                tallies[index].add(rows, *answers)
+                progress(next(done) / (self._count * len(candidates)))
+
+            return keep
 
         self._each_fit(candidates, orders[-1], visit)
         return tallies
@@ -88,10 +98,13 @@ class CrossValidator:
         discriminants, nearest = np.zeros(y.shape), np.zeros(len(y))
         jackknife, orders = _Jackknife(), []
 
-        def visit(index: int, rows: Indices, x: Rows, path: Path) -> None:
-            _count(tally, rows, x, path)
-            orders.append(min(order, path.order))
-            model = path.model(orders[-1])
+        def visit(index: int, rows: Indices, x: Rows, path: Path) -> Callable[[], None]:
+            own = min(order, path.order)
+            return partial(keep, rows, x, _answers(tally.orders, x, path), own, path.model(own))
+
+        def keep(rows: Indices, x: Rows, answers: _Answers, own: int, model: Model) -> None:
+            tally.add(rows, *answers)
+            orders.append(own)
             with np.errstate(over="ignore", invalid="ignore"):
                 predicted[rows] = _bounded(model.predict(x))
                 if model.latent is not None:
@@ -127,23 +140,29 @@ class CrossValidator:
         return found
 
     def _each_fit(self, candidates: Sequence[Recipe], order: int, visit: Visit) -> None:
-        """Each fold or batch has a call of its own, so only one is in memory at a time."""
+        """Each fold or batch has a call of its own, so a large one is alone in memory."""
         first = candidates[0]
         if not self._batched(first):
-            for fold in range(self._count):
-                self._fit_fold(candidates, order, visit, fold)
+            fit = partial(self._fit_fold, candidates, order, visit)
+            threads.in_order(fit, range(self._count), _call_each)
             return
         batches = self._batches(first)
         batches.each(partial(self._visit_batch, first, batches, visit), order)
 
-    def _fit_fold(self, candidates: Sequence[Recipe], order: int, visit: Visit, fold: int) -> None:
+    def _fit_fold(
+        self, candidates: Sequence[Recipe], order: int, visit: Visit, fold: int
+    ) -> list[Callable[[], None]]:
         rows = np.flatnonzero(self._folds == fold)
         split = self._data.split(np.flatnonzero(self._folds != fold), rows)
         method = METHODS[candidates[0].method](candidates[0], split.train, order)
+        found = []
         for index, candidate in enumerate(candidates):
             # Every solver finds the same optimum, so the folds use the fastest.
-            path = method.fit(replace(candidate, solver=None))
-            visit(index, rows, split.held_out, in_own_unit(path, candidate.target_transform))
+            path = in_own_unit(
+                method.fit(replace(candidate, solver=None)), candidate.target_transform
+            )
+            found.append(visit(index, rows, split.held_out, path))
+        return found
 
     def _visit_batch(
         self, recipe: Recipe, batches: batched.Batches, visit: Visit, bases: FoldBases
@@ -152,7 +171,7 @@ class CrossValidator:
             train, rows = np.flatnonzero(bases.train[fold]), np.flatnonzero(~bases.train[fold])
             of_y = scaling(self._data.y_to_fit, recipe.center, False, train, self._data.weights)
             path = score_path(bases.basis(fold), of_x, of_y)
-            visit(0, rows, batches.x[rows], in_own_unit(path, recipe.target_transform))
+            visit(0, rows, batches.x[rows], in_own_unit(path, recipe.target_transform))()
 
 
 def _bounded(values: Any) -> Matrix:
@@ -172,8 +191,13 @@ class _Jackknife:
         self.squares = self.squares + step * (coefficients - self._mean)
 
 
-def _count(tally: Tally, rows: Indices, x: Rows, path: Path) -> None:
+def _call_each(actions: Sequence[Callable[[], None]]) -> None:
+    for action in actions:
+        action()
+
+
+def _answers(orders: Sequence[int], x: Rows, path: Path) -> _Answers:
     """A fold that ran out of rank answers for the higher orders with its last one."""
-    orders = [min(order, path.order) for order in tally.orders]
+    orders = [min(order, path.order) for order in orders]
     with np.errstate(over="ignore", invalid="ignore"):
-        tally.add(rows, path.predict(x, orders), path.classify(x, orders), path.order)
+        return path.predict(x, orders), path.classify(x, orders), path.order

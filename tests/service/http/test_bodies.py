@@ -55,13 +55,18 @@ def documents(draw):
         row[-1:] = draw(st.lists(FAULTS, max_size=1))
     x = f"{space},{space}".join(f"[{space}{','.join(row)}]" for row in rows)
     decoys = ['"name": "\\"x\\": [[9]]",', '"x_sparse": {"x": [[9]]},', '"x": [[9]],']
+    decoys += ['"x_sparse": {"axis": [9]},', '"axis": [7],', '"axis": [],']
     decoy = draw(st.sampled_from(["", *decoys]))
+    if draw(st.booleans()):
+        axis = [*map(str, range(width - 1)), draw(st.one_of(NUMBERS, NUMBERS, FAULTS))]
+        decoy += f'"axis"{space}:{space}[{",".join(axis)}],'
     return f'{{{decoy}"x"{space}:{space}[{space}{x}{space}]}}'.encode()
 
 
 def outcome(parse, body):
     try:
-        return parse(body).to_samples(SETTINGS).x.tolist()
+        samples = parse(body).to_samples(SETTINGS)
+        return samples.x.tolist(), np.asarray(samples.axis).tolist()
     except Exception as error:
         return 422 if isinstance(error, ValidationError) else problems.respond(error).status_code
 

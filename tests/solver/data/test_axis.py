@@ -94,3 +94,12 @@ def test_named_variables_are_matched_by_name():
     with pytest.raises(InputError, match="needs the variables 'c'"):
         model.predict(Spectra([[1, 2, 3, 4]], variable_names=list("abCd")))
     assert codes(model.predict(Spectra(AMOUNTS, axis=[1, 2, 3, 4]))) == {"matched_by_position"}
+
+
+def test_an_axis_that_was_seen_before_is_judged_again_by_its_unit_and_values():
+    model, axis = model_with(), AXIS.copy()
+    expected = model.predict(Spectra(measured(AXIS), axis, "nm")).values
+    with pytest.raises(InputError, match="do not cover"):
+        model.predict(Spectra(measured(AXIS), axis, "um"))
+    axis[:] = AXIS[::-1]  # the same array, as a program that reuses its buffer sends it
+    assert_allclose(model.predict(Spectra(measured(axis), axis, "nm")).values, expected)

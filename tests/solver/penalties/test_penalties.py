@@ -18,7 +18,9 @@ from harness.oracles import (
 )
 from harness.shared import ROOT, dataset
 from krylov_pls import Band, Calibration, InputError, Penalty, Step, Validation
+from krylov_pls.basis import passes
 from krylov_pls.penalties import admm
+from krylov_pls.penalties.interior_point import interior_point
 
 both_solvers = pytest.mark.parametrize("solver", ["interior_point", "admm"])
 
@@ -186,3 +188,12 @@ def test_the_python_examples_of_the_docs_run():
     names = {}
     exec("\n".join(blocks), names)
     assert names["calibration"].summary.converged
+
+
+@pytest.mark.parametrize("strength", [1e-7, 1e-3, 10.0])
+def test_the_compiled_search_equals_the_plain_one(strength):
+    random = np.random.default_rng(0)
+    a, c = strength * random.normal(size=(80, 6)).cumsum(axis=0), random.normal(size=6)
+    c /= np.linalg.norm(c)
+    found = passes.compiled("compiled_interior_point", "penalties").points(a, c, [1, 4, 6], 1e-12)
+    assert_allclose(found, interior_point(a, c, [1, 4, 6], 1e-12).points, atol=1e-8)

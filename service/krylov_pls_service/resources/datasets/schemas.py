@@ -10,6 +10,7 @@ from krylov_pls.data.arrays import Rows
 from krylov_pls_service import limits
 from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.http.schemas import (
+    Axis,
     Integer,
     Items,
     Name,
@@ -59,7 +60,7 @@ class SpectraBody(RequestBody):
 
     x: Table | None = Field(None, description="[sample][variable]")
     x_sparse: SparseRows | None = None
-    axis: Items[float] | None = Field(None, description="Each variable's position, in order.")
+    axis: Axis | None = Field(None, description="Each variable's position, in order.")
     axis_unit: Text | None = Field(None, description="nm, um, cm-1, raman_shift or another.")
     variable_names: Items[Text] | None = None
     signal_unit: Text | None = Field(None, description="absorbance, transmittance and so on.")
