@@ -85,6 +85,7 @@ def model_id(keyed_server):
     return train(keyed_server.client, n_components=2)["id"]
 
 
+@pytest.mark.extended
 def test_a_client_trains_waits_predicts_and_reconstructs(program):
     answer, weights, has_gap = program("example")
     value, status = answer.split()
@@ -95,6 +96,7 @@ def test_a_client_trains_waits_predicts_and_reconstructs(program):
     assert has_gap.lower() == "true"
 
 
+@pytest.mark.extended
 def test_a_client_sends_and_takes_files(program, model_id, tmp_path):
     raw, table = tmp_path / "ones.bin", tmp_path / "ones.csv"
     raw.write_bytes(np.ones(3).tobytes())

@@ -49,9 +49,11 @@ def test_warnings_keep_their_codes_and_lose_their_samples(keyed_server, instrume
 
 def test_a_failure_that_names_a_sample(keyed_server, instrument):
     data = data_with_faults()
-    data["x"][5] = [1] * 4
-    request = {"dataset_id": store(keyed_server.client, data), "preprocessing": [{"kind": "msc"}]}
+    # Only the fit finds out that there are more flat spectra than it may leave out.
+    data["x"][5:9] = [[1] * 4] * 4
+    request = {"dataset_id": store(keyed_server.client, data), "preprocessing": [{"kind": "snv"}]}
+    request["outliers"] = "exclude"
     model = ok(keyed_server.client.post("/v1/models?wait=110", json=request), 201)
-    assert "patient-5" in model["error"]["message"]
+    assert "patient-8" in model["error"]["message"]
     seen = assert_hidden(keyed_server.client, instrument, model["id"])
     assert seen["error"]["code"] == model["error"]["code"]

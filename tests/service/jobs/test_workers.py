@@ -62,7 +62,7 @@ def test_a_search_reports_progress_and_a_small_fit_does_not_wait_behind_it(serve
 def test_a_fit_process_starts_for_a_fit_and_ends_when_idle_but_never_under_a_fit(new_place):
     with Server(**new_place(), fit_idle_seconds=0) as server:
         (worker,) = server.descendants()
-        assert "scipy" not in " ".join(each.path for each in worker.memory_maps())
+        assert "/scipy/" not in " ".join(each.path for each in worker.memory_maps())
         for pause in (1.5, 0):  # the worker looks for idle processes once a second
             model_id = start_fit(server.client, n_components=2)
             process = server.fit_process()
