@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
+# Without cached bytecode, each of the tests' processes would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 # The tests whose outcome can depend on the database.
 ON_POSTGRES := tests/service tests/system/test_kills.py tests/system/test_records.py \
 	tests/compatibility/test_models_in_use.py

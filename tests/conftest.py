@@ -13,7 +13,9 @@ ADMIN_KEY = "the-admin-key-of-the-tests"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--postgres", action="store_true", help="run the tests of servers on PostgreSQL")
+    parser.addoption(
+        "--postgres", action="store_true", help="run the tests of servers on PostgreSQL"
+    )
     parser.addoption("--extended", action="store_true", help="also run the tests marked extended")
 
 
@@ -24,6 +26,7 @@ def pytest_configure(config):
     )
 
 
+@pytest.hookimpl(tryfirst=True)  # xdist reads the groups in this hook too
 def pytest_collection_modifyitems(config, items):
     def is_wanted(item):
         if config.getoption("postgres") and "new_place" not in item.fixturenames:
@@ -32,6 +35,17 @@ def pytest_collection_modifyitems(config, items):
 
     config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
     items[:] = filter(is_wanted, items)
+    for item in items:
+        if not item.get_closest_marker("xdist_group") and (group := _sharing(item)):
+            item.add_marker(pytest.mark.xdist_group(group))
+
+
+def _sharing(item):
+    """Tests that share costly set-up run in one process, so that it is done once."""
+    if "client" in item.fixturenames and hasattr(item.module, "zoo"):
+        return "zoo"
+    fixtures = item._fixtureinfo.name2fixturedefs.values()
+    return item.path.stem if any(each[-1].scope == "module" for each in fixtures) else None
 
 
 @pytest.fixture(scope="session")

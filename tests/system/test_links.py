@@ -77,6 +77,14 @@ def test_a_link_that_stalls_fails_only_what_needs_it(server, part):
     until(lambda: upload(server).is_success)
 
 
+def test_a_scrape_does_not_wait_again_for_a_database_that_has_kept_it_waiting(server):
+    server.to_database.stall()
+    scrape = server.client.get("/metrics", headers={"X-Request-Id": "scrape"})
+    assert "krylov_pls_database_up 0" in scrape.text
+    errors = [e for e in server.events("database_error") if e.get("request_id") == "scrape"]
+    assert "waited for long enough" in errors[-1]["cause"]
+
+
 def test_a_slow_store_is_never_called_under_the_write_lock(server):
     """Each of the store's replies is held back until the lock is seen to be free."""
     server.to_store.stall_replies()

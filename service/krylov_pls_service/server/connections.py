@@ -10,7 +10,6 @@ from typing import Any, cast
 
 from krylov_pls_service import logs, machine
 from krylov_pls_service.errors import ClientTimeoutError
-from krylov_pls_service.server import problems
 from krylov_pls_service.server.protocol import Protocol
 
 _FILES_WANTED = 8192
@@ -53,12 +52,8 @@ class Connection(Protocol):
         return self._owed() == "body" and "caller" in self.scope
 
     def give_up(self, seconds: float) -> None:
-        is_answerable = self._owed() == "body" and not self.cycle.response_started
-        if is_answerable or (self._owed() == "head" and self._head_bytes is not None):
-            reply = problems.respond(ClientTimeoutError(seconds))
-            headers = [*reply.raw_headers, (b"connection", b"close")]
-            head = b"".join(b"%s: %s\r\n" % header for header in headers)
-            self.transport.write(b"HTTP/1.1 408 Request Timeout\r\n%s\r\n%s" % (head, reply.body))
+        if self._owed() == "body" or (self._owed() == "head" and self._head_bytes is not None):
+            self.refuse(ClientTimeoutError(seconds))
         self.drop()
 
     def drop(self) -> None:

@@ -9,7 +9,9 @@ internals, so pyproject.toml bounds its version. Raise that bound only if tests/
 """
 
 import httptools
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
+
+from krylov_pls_service.server import problems
 
 _LONGEST_HEAD = 256 << 10
 
@@ -23,7 +25,10 @@ class Protocol(HttpToolsProtocol):
             try:
                 self.parser.feed_data(data)
                 break
-            except httptools.HttpParserError:
+            except httptools.HttpParserError as error:
+                if isinstance(error.__context__, MemoryError):  # ours, in one of the callbacks
+                    self.refuse(error.__context__)
+                    return self.transport.close()
                 return self.send_400_response("Invalid HTTP request received.")
             except httptools.HttpParserUpgrade as upgrade:
                 if self.parser.get_method() == b"CONNECT":
@@ -36,6 +41,15 @@ class Protocol(HttpToolsProtocol):
                 return self.send_400_response("The request's headers are too large.")
             self._head_bytes += len(data)
         return None
+
+    def refuse(self, error: Exception) -> None:
+        """Answer a request that is still arriving, on a connection that is about to be closed."""
+        if self.cycle and self.cycle.response_started and self._head_bytes is None:
+            return
+        reply = problems.respond(error)
+        headers = [*reply.raw_headers, (b"connection", b"close")]
+        head = b"".join(b"%s: %s\r\n" % header for header in headers)
+        self.transport.write(b"%s%s\r\n%s" % (STATUS_LINE[reply.status_code], head, reply.body))
 
     def on_message_begin(self) -> None:
         self._head_bytes = 0

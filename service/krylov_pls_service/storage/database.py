@@ -108,6 +108,8 @@ class Database:
             connection.commit()
 
     def _connect(self) -> sa.Connection:
+        if patience.is_over():  # a new connection to PostgreSQL cannot be given a short try
+            raise sa.exc.TimeoutError("this request has waited for long enough")
         with patience.wait(self._timeout) as seconds:
             deadline = time.monotonic() + seconds
             while True:

@@ -15,12 +15,15 @@ _FREE_SHARE = 0.1
 
 
 class Allowance:
-    """The seconds that a request may still spend on calls that stall."""
+    """The seconds that a request may still spend on calls that stall.
 
-    __slots__ = ("seconds",)
+    Once they are spent a call still gets a short try, unless the allowance is strict.
+    """
 
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
+    __slots__ = ("is_strict", "seconds")
+
+    def __init__(self, seconds: float, is_strict: bool = False) -> None:
+        self.seconds, self.is_strict = seconds, is_strict
 
 
 allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
@@ -32,6 +35,11 @@ def seconds_left(timeout: float) -> float:
     """How long the next call may stay silent."""
     own = allowance.get()
     return timeout if own is None else max(min(own.seconds, timeout), _FREE_SHARE * timeout)
+
+
+def is_over() -> bool:
+    own = allowance.get()
+    return own is not None and own.is_strict and own.seconds <= 0
 
 
 def spend(seconds: float, timeout: float) -> None:

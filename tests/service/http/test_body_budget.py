@@ -160,3 +160,15 @@ def test_running_out_of_memory_is_not_blamed_on_the_request(tight):
         api.rlimit(psutil.RLIMIT_DATA, (psutil.RLIM_INFINITY,) * 2)
     refused(response, 503, "out_of_memory")
     assert int(response.headers["Retry-After"]) > 0
+
+
+@pytest.mark.extended
+def test_nor_is_running_out_of_it_within_the_parser(new_place):
+    script = (
+        "from krylov_pls_service.server.connections import Connection\n"
+        "Connection.on_body = lambda *_: bytes(1 << 60)\n"
+        "from krylov_pls_service.cli import main; main()"
+    )
+    with Server(**new_place(), program=[sys.executable, "-c", script], workers=0) as server:
+        refused(server.client.post("/v1/datasets", json=SMALL), 503, "out_of_memory")
+        ok(server.client.get("/health/ready"))

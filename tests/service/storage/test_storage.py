@@ -124,6 +124,7 @@ def test_a_store_that_is_not_the_databases_own_is_refused_until_it_is_marked(ser
     assert accepted.read(accepted.write("d_0", {"a": 1})) == {"a": 1}
 
 
+@pytest.mark.extended
 def test_migrations_that_start_together_make_the_tables_once(new_place):
     place = new_place()
     place["data_dir"].mkdir()

@@ -51,7 +51,8 @@ async def check_ready(service: TheService) -> Readiness:
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: TheService) -> PlainTextResponse:
     """Metrics in Prometheus's text format."""
-    patience.allowance.set(patience.Allowance(_PATIENCE_SECONDS))  # a scrape is given up at 10 s
+    # Prometheus gives a scrape up at 10 s, and would then not learn that the database is down.
+    patience.allowance.set(patience.Allowance(_PATIENCE_SECONDS, is_strict=True))
     return PlainTextResponse(
         service.metrics.render() + control_metrics.render(service), media_type=CONTENT_TYPE_LATEST
     )
