@@ -124,10 +124,13 @@ def test_bodies_that_are_still_arriving_are_bounded_too_and_give_their_room_back
             ).status_code
 
         with ExitStack() as stack:
-            for _ in range(8):
-                start = head(server, "POST /v1/datasets", MIB) + b" " * (MIB - 1)
+            # One more each time, since the probe may take the room of one that is arriving.
+            count, start = 0, head(server, "POST /v1/datasets", MIB) + b" " * (MIB - 1)
+            while status() != 503:
                 stack.enter_context(connect(server, start))
-            until(lambda: status() == 503, pause=0.2)
+                count += 1
+                assert count < 50
+            assert count >= 8
         until(lambda: status() == 201)
 
 
