@@ -25,6 +25,7 @@ from krylov_pls.training.searches import OFFERS
 X, Y = (part.round(4) for part in spectra_like(0, n=18, p=15, targets=2))
 AXIS = np.arange(1000.0, 1150, 10)
 VIEWS = ("coefficients", "basis", "components", "validation", "samples", "importance", "effects")
+VIEWS += ("members",)
 OTHERS = [
     {"penalties": [{"kind": "l1", "strength": 1e-3}, {"kind": "smoothness"}], "scale": True},
     {"target_names": ["fat", "water"], "scale_targets": True},
@@ -34,6 +35,11 @@ OTHERS = [
     {"preprocessing": [{"kind": "savitzky_golay", "window": 5, "derivative": 1}, {"kind": "msc"}]},
     {"preprocessing": [{"kind": "emsc", "degree": 1}, {"kind": "detrend"}, {"kind": "snv"}]},
     {"preprocessing": [{"kind": "select", "bands": [{"start": 1010, "end": 1060}]}]},
+    {"preprocessing": [{"kind": "despike", "window": 7}, {"kind": "splice", "positions": [1070]}]},
+    {"target_names": ["water"], "target_transform": "log"},
+    {"method": "ensemble", "target_names": ["fat", "water"]},
+    {"method": "ensemble", "target_names": [], "options": {"classify": True}},
+    {"method": "kernel_ridge", "options": {"pilot_components": 2, "shape": "gaussian"}},
 ]
 
 
@@ -60,10 +66,24 @@ def make_models(client):
     parts = {"indptr": rows.indptr, "indices": rows.indices, "values": rows.data}
     thin = {"n_variables": X.shape[1]} | {name: part.tolist() for name, part in parts.items()}
     ids.append(train(client, data={"x_sparse": thin, "y": Y[:, 0].tolist()}, n_components=2)["id"])
-    for more in ({"kind": "piecewise", "source_dataset_id": first}, {"kind": "slope_bias"}):
+    weighted = data(X) | {"weights": [1, 2, 3] * 6}
+    ids.append(train(client, data=weighted, target_names=["fat"], n_components=2)["id"])
+    piecewise = {"kind": "piecewise", "source_dataset_id": first}
+    for more in (piecewise, {"kind": "slope_bias"}, {"kind": "bias"}):
         body = {"dataset_id": second} | more
         ids.append(ok(client.post(f"/v1/models/{ids[0]}/transfers?wait=60", json=body), 201)["id"])
     return ids
+
+
+def in_use(client, model, dataset):
+    """The paths of recorded measurements, their lab results, and a stored evaluation."""
+    assert client.put("/v1/aliases/line", json={"model_id": model, "record": True}).is_success
+    ok(client.post("/v1/models/line/predict", json={"x": X[:2].tolist(), "sample_ids": ["a", "b"]}))
+    items = [{"sample_id": name, "values": [Y[row, 0]]} for row, name in enumerate("ab")]
+    ok(client.post("/v1/aliases/line/references", json={"items": items}))
+    ok(client.post(f"/v1/models/{model}/evaluations", json={"dataset_id": dataset}), 201)
+    tails = "", "/measurements", "/control"
+    return [*(f"/v1/aliases/line{tail}" for tail in tails), f"/v1/models/{model}/evaluations"]
 
 
 def record(client, ids):
@@ -77,6 +97,7 @@ def record(client, ids):
         assert client.put("/v1/aliases/fat", json={"model_id": model}).is_success
     datasets = [item["id"] for item in ok(client.get("/v1/datasets"))["items"]]
     paths = ["/v1/aliases/fat", "/v1/keys", *(f"{penalised}/{each}" for each in made)]
+    paths += in_use(client, ids[0], datasets[-1])
     paths += [f"/v1/datasets/{each}{tail}" for each in datasets for tail in ("", "/data")]
     paths += [
         f"/v1/models/{each}{tail}" for each in ids for tail in ("", *(f"/{v}" for v in VIEWS))
