@@ -7,13 +7,14 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import islice
+from types import ModuleType
 from typing import Any, TypeAlias
 
 import sqlalchemy as sa
 
 from krylov_pls_service import logs
 from krylov_pls_service.errors import OutageError, SetupError, StorageFullError
-from krylov_pls_service.storage import migrations, patience, postgresql, sqlite, tables
+from krylov_pls_service.storage import migrations, patience, sqlite, tables
 
 Row: TypeAlias = sa.RowMapping
 Query: TypeAlias = "sa.Select[*tuple[Any, ...]]"
@@ -55,7 +56,7 @@ class Database:
     def __init__(self, url: str, timeout: float = 20) -> None:
         self.url, self._timeout = _parse(url), timeout
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self._kind = sqlite if self.is_sqlite else postgresql
+        self._kind = sqlite if self.is_sqlite else _postgresql()
         self._writers = threading.BoundedSemaphore(_MOST_WRITERS)
         # `_connect` waits for the pool in short turns, since each caller has its own deadline.
         self.engine = self.new_engine(pool_timeout=timeout / 10)
@@ -186,13 +187,21 @@ def _is_outage(error: Exception) -> bool:
     )
 
 
+def _postgresql() -> ModuleType:
+    """Its driver is slow to import, and a service on SQLite needs none."""
+    from krylov_pls_service.storage import postgresql
+
+    return postgresql
+
+
 def _parse(text: str) -> sa.URL:
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         url = sa.URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return postgresql.complete(url)
+        complete: sa.URL = _postgresql().complete(url)
+        return complete
     if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise SetupError(

@@ -38,7 +38,7 @@ def start(folder, runs=9):
         turns.append([importing(), serving(), serving()])
         shutil.rmtree(folder / "data")
     base, *starts = np.median(turns[1:], axis=0)
-    figures = {"the imports alone (s)": round(base[0], 2)}
+    figures = {"the imports alone (s)": round(float(base[0]), 2)}
     for name, own in zip(("an empty data folder", "a used one"), starts, strict=True):
         clock, processor = own / base
         figures[f"ready, on {name}"] = (

@@ -25,7 +25,8 @@ def test_the_api_starts_without_its_slow_imports():
     script = "import sys, krylov_pls_service.server.serving; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "fastapi" in loaded
-    assert not loaded & {"alembic", "matplotlib", "numba", "onnx", "scipy.stats", "sklearn"}
+    slow = {"alembic", "matplotlib", "numba", "onnx", "psycopg", "scipy.stats", "sklearn"}
+    assert not loaded & slow
 
 
 def test_health_counts_the_workers(client):
