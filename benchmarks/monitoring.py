@@ -46,15 +46,15 @@ def shifted_sets():
     yield "soil", soil.take(np.arange(0, 100, 2)), soil.take(np.arange(101, 200, 2))
 
 
-def shifts(place, _):
+def shifts(place, options):
     with Server(**place) as server:
         for name, training, later in shifted_sets():
             later = later.take(np.random.default_rng(0).permutation(later.n_samples))
-            yield name, meet_a_shift(server.client, training, later)
+            yield name, meet_a_shift(server.client, training, later, options.method)
 
 
-def meet_a_shift(client, training, later):
-    parent = train(client, dataset_id=store(client, training))
+def meet_a_shift(client, training, later, method):
+    parent = train(client, dataset_id=store(client, training), method=method)
     line, drifting = Line(client, parent["id"]), []
     for row in range(SENT_TO_THE_LAB):
         line.scan([later.x[row].tolist()], [later.ids[row]])
@@ -83,7 +83,7 @@ def in_control(place, options):
             if samples.n_samples >= RUN + LEAST_TRAINING:
                 found = Counter()
                 for seed in range(options.splits):
-                    found.update(sound_run(server.client, samples, seed))
+                    found.update(sound_run(server.client, samples, seed, options.method))
                 totals.update(found)
                 yield name, dict(found)
     yield "all", dict(totals)
@@ -91,14 +91,15 @@ def in_control(place, options):
     yield "share of points with an alarm", totals["points with an alarm"] / totals["points"]
 
 
-def sound_run(client, samples, seed):
+def sound_run(client, samples, seed, method):
     """Train on some random groups, and feed others. Replicates are sent as rescans of one id."""
     groups = number_groups(samples.groups or [""] * samples.n_samples)
     rank = np.random.default_rng(seed).permutation(groups.max() + 1)[groups]
     order = np.argsort(rank, kind="stable")
     fed, ids = samples.take(order[:RUN]), [f"group {number}" for number in groups[order[:RUN]]]
     training = samples.take(order[rank[order] > rank[order[RUN - 1]]][:MOST_TRAINING])
-    line, drifted = Line(client, train(client, dataset_id=store(client, training))["id"]), False
+    model = train(client, dataset_id=store(client, training), method=method)
+    line, drifted = Line(client, model["id"]), False
     for start in range(0, RUN, LOOK_EVERY):
         line.scan(fed.x[start : start + LOOK_EVERY].tolist(), ids[start : start + LOOK_EVERY])
         drifted |= line.chart()["spectra"]["drifting"]
@@ -163,6 +164,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
+    parser.add_argument("--method", default="pls", help="of shifts and in-control; default pls")
     parser.add_argument("--splits", type=int, default=20, help="of each set; default 20")
     parser.add_argument("--rounds", type=int, default=5, help="of rate; default 5")
     parser.add_argument("--earlier", type=Path, help="another checkout, to time beside this one")

@@ -97,7 +97,7 @@ def test_an_alias_records_what_is_inferred(theirs, line):
     ]
     expected = line.scan(mixtures(2, 1)[0], confidence=0.5)
     assert result.as_numpy("upper").tolist() == [each["upper"] for each in expected]
-    with pytest.raises(InferenceServerException, match="no output 'fat'. It has 'values'"):
+    with pytest.raises(InferenceServerException, match=r"no output 'fat'\. It has 'values'"):
         theirs.infer(
             line.alias, tensor(mixtures(1, 1)[0]), outputs=[triton.InferRequestedOutput("fat")]
         )

@@ -52,7 +52,7 @@ def test_it_trains_with_progress_releases_and_predicts(api, capsys):
     assert api.model(alias) == model
 
 
-@pytest.mark.parametrize("name", ["select", "pls-penalised", "pls_da"])
+@pytest.mark.parametrize("name", ["select", "pls-penalised", "pls_da", "ensemble-classes"])
 def test_a_fit_and_its_evaluation_equal_the_librarys(api, name):
     y = np.where(np.arange(36)[:, None] == 5, np.nan, zoo.TRAINING.y)
     samples = replace(zoo.TRAINING, y=y, weights=1 + np.arange(36) % 2, groups=np.arange(36) // 2)
@@ -125,10 +125,11 @@ def test_a_refusal_is_the_librarys_error_with_its_code(api, call, kind, code):
 
 def test_a_fit_that_fails_raises_its_error(api, client):
     name, flat = secrets.token_hex(4), Samples(np.ones((12, 4)) * np.arange(4), y=np.arange(12))
+    recipe = Recipe(outliers="exclude")  # so that the fault is found by the fit, not by its check
     with pytest.raises(InputError) as expected:
-        calibrate(Recipe(), flat)
+        calibrate(recipe, flat)
     with pytest.raises(InputError) as raised:
-        api.train(flat, name=name, progress=False)
+        api.train(flat, recipe, name=name, progress=False)
     assert (raised.value.code, str(raised.value)) == (expected.value.code, str(expected.value))
     assert [m["status"] for m in everything(client, "/v1/models", search=name)] == ["failed"]
 

@@ -45,7 +45,8 @@ def test_the_library_the_client_and_v2(server, client, api, tmp_path, name):
     for found in (calibration.predict(zoo.AWKWARD), api.predict(model_id, zoo.AWKWARD)):
         assert_same(results, vars(found).get, found.status)
         assert [list(own) for own in found.reasons] == [result["reasons"] for result in results]
-        assert list(found.labels or ()) == [r["label"] for r in results if "label" in r]
+        labels = tuple(result.get("label", "") for result in results)
+        assert found.labels == (labels if any(labels) else None)
     with triton.InferenceServerClient(server.url.removeprefix("http://")) as theirs:
         offered = [output["name"] for output in theirs.get_model_metadata(model_id)["outputs"]]
         for binary in (False, True):
@@ -59,12 +60,20 @@ def test_the_library_the_client_and_v2(server, client, api, tmp_path, name):
     assert (tmp_path / "again.json").read_bytes() == (tmp_path / model_id).read_bytes()
 
 
-@pytest.mark.parametrize("method", [{}, {"method": "pls_da"}, {"validation": "none"}])
-def test_the_client_gives_the_same_columns_when_no_spectrum_is_valid(api, client, method):
-    targets = {} if "method" in method else {"target_names": "fat"}
-    options = {"n_components": 2, "preprocessing": ["snv"], "progress": False}
-    model, flat = api.train(zoo.TRAINING, **options, **targets, **method), [[0.0] * 24]
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"target_names": "fat"},
+        {"target_names": "fat", "n_components": 2, "validation": "none"},
+        {"method": "pls_da"},
+        {"method": "ensemble", "options": {"classify": True}, "validation": {"folds": 3}},
+    ],
+)
+def test_the_client_gives_the_same_columns_when_no_spectrum_is_valid(api, client, fields):
+    options = {"max_components": 2, "preprocessing": ["snv"], "progress": False}
+    model, flat = api.train(zoo.TRAINING, **options, **fields), [[0.0] * 24]
     expected = client.post(f"/v1/models/{model.id}/predict", json={"x": flat}, headers=CSV)
+    assert b"invalid" in expected.content
     assert api.predict(model, flat).to_csv() == expected.content
 
 

@@ -5,6 +5,7 @@ import inspect
 from functools import cached_property
 
 import krylov_pls
+import krylov_pls.client
 import krylov_pls.sklearn
 from krylov_pls_service.cli.arguments import parser as command_line
 from krylov_pls_service.settings import Settings
@@ -100,7 +101,7 @@ def python_interface():
     found = {f"setting {name}": [] for name in Settings.model_fields}
     for command, parser in command_line()._subparsers._group_actions[0].choices.items():
         found |= {f"krylov-pls {command} {flag}": [] for flag in parser._option_string_actions}
-    for module in (krylov_pls, krylov_pls.sklearn):
+    for module in (krylov_pls, krylov_pls.client, krylov_pls.sklearn):
         for name in module.__all__:
             found |= _described(f"{module.__name__}.{name}", getattr(module, name))
     for name in _RESULTS:
@@ -137,7 +138,7 @@ def python_breaks(old, new):
         if name not in new:
             yield f"{name} is gone"
             continue
-        placed = [p for p in before if p[1] != "KEYWORD_ONLY"]
+        placed = [p for p in before if p[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         added = [p for p in new[name] if p not in before]
         kept = new[name][: len(placed)] == placed and all(p in new[name] for p in before)
         if not kept or any(default is None for _, _, default in added):

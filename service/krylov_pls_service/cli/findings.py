@@ -35,15 +35,15 @@ def of_reading(n_samples: int, n_variables: int, notices: Sequence[Notice]) -> N
 
 
 def of_fit(summary: Summary, notices: Sequence[Notice]) -> None:
-    parts = [wording.method(summary.method)]
-    if summary.n_components is not None:
+    parts, is_one_model = [wording.method(summary.method)], summary.components_from is None
+    if is_one_model and summary.n_components is not None:
         parts.append(count(summary.n_components, "component"))
     tell(f"Trained on {count(summary.n_samples, 'sample')}: {', '.join(parts)}.")
-    if summary.preprocessing:
+    if is_one_model and summary.preprocessing:
         tell(f"Preprocessing: {wording.steps(summary.preprocessing)}.", "  ")
     if summary.penalties:
         tell(f"Penalties: {wording.penalties(summary.penalties)}.", "  ")
-    if summary.method != "pls_da":
+    if not summary.is_classifier:
         _errors(summary)
     elif summary.error_rate_cv is not None:
         right, classes = wording.percent(1 - summary.error_rate_cv), summary.target_names

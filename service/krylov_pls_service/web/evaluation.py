@@ -112,7 +112,7 @@ def _figures(found: StoredEvaluation, summary: Summary) -> Table:
 
 
 def _sizes(found: StoredEvaluation, summary: Summary) -> list[Table]:
-    if (order := summary.n_components) is None:
+    if (order := summary.n_components) is None or summary.components_from:  # no one k
         return []
     tested = min(check.value or 0 for check in found.checks or () if check.name == "enough_samples")
     rows = [

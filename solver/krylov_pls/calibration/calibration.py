@@ -12,6 +12,7 @@ import numpy as np
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.problem import standardize
 from krylov_pls.calibration import evaluation, targets, views
+from krylov_pls.calibration.checking import promises_of
 from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
 from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.calibration.results import CalibrationParts, CrossValidation, MemberSummary
@@ -109,7 +110,8 @@ class Calibration(CalibrationParts):
         samples = self._as_samples(samples)
         prediction = self.predict(samples, confidence)
         seen = np.any([model._has_seen(samples, prediction) for model in self.models], axis=0)
-        return evaluation.evaluate(self.summary, prediction, samples, seen, confidence)
+        promises = promises_of([model.summary for model in self.models])
+        return evaluation.evaluate(self.summary, promises, prediction, samples, seen, confidence)
 
     def coefficients(self, n_components: int | None = None) -> views.Coefficients:
         self._require_one_model("coefficients")

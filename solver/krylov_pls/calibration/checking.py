@@ -1,5 +1,7 @@
 """The checks of one evaluation, target by target."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from krylov_pls.calibration.results import Summary
@@ -16,6 +18,15 @@ def expected_errors(summary: Summary) -> list[float | None]:
     return [metrics.rmsecv for metrics in summary.metrics]
 
 
+def promises_of(summaries: Sequence[Summary]) -> dict[str, Promise]:
+    """By target. One with a model of its own has its own samples and components too."""
+    return {
+        name: Promise(error, summary.n_samples - (summary.n_components or 0) - 1)
+        for summary in summaries
+        for name, error in zip(summary.target_names, expected_errors(summary), strict=True)
+    }
+
+
 def checks_of_samples(target: str | None, samples: Samples, used: Mask, seen: Mask) -> list[Check]:
     """Rescans of a few samples are not many samples, so a group counts once."""
     groups = number_groups(samples.groups or [""] * samples.n_samples)
@@ -23,7 +34,7 @@ def checks_of_samples(target: str | None, samples: Samples, used: Mask, seen: Ma
 
 
 def regression_checks(
-    summary: Summary,
+    promises: Mapping[str, Promise],
     samples: Samples,
     *,
     y: Matrix,
@@ -33,14 +44,11 @@ def regression_checks(
     confidence: float,
 ) -> tuple[Check, ...]:
     """`y` and `predicted` hold NaN where a sample cannot be used for a target."""
-    degrees_of_freedom = summary.n_samples - (summary.n_components or 0) - 1
     checks = []
-    for i, error in enumerate(expected_errors(summary)):
-        name, used = summary.target_names[i], ~np.isnan(y[:, i] + predicted[:, i])
+    for i, (name, promise) in enumerate(promises.items()):
+        used = ~np.isnan(y[:, i] + predicted[:, i])
         checks += checks_of_samples(name, samples, used, seen)
-        checks += error_checks(
-            name, y[used, i], predicted[used, i], Promise(error, degrees_of_freedom)
-        )
+        checks += error_checks(name, y[used, i], predicted[used, i], promise)
         checks.append(
             coverage_check(name, None if covered is None else covered[used, i], confidence)
         )

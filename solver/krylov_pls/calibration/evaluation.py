@@ -15,7 +15,7 @@ from krylov_pls.data.display import Index, Table, Tabular, by_field, counted
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.names import tidy
 from krylov_pls.data.samples import Samples
-from krylov_pls.trust.acceptance import Check
+from krylov_pls.trust.acceptance import Check, Promise
 from krylov_pls.trust.metrics import EvaluationMetrics, evaluation_metrics
 
 _MOST_CLASSES = 1000
@@ -82,7 +82,12 @@ def fitted_before(values: Matrix, fitted: Matrix) -> Mask:
 
 
 def evaluate(
-    summary: Summary, prediction: Prediction, samples: Samples, seen: Mask, confidence: float
+    summary: Summary,
+    promises: Mapping[str, Promise],
+    prediction: Prediction,
+    samples: Samples,
+    seen: Mask,
+    confidence: float,
 ) -> Evaluation:
     """`seen` marks the spectra that the model was made from."""
     valid = np.array([status != "invalid" for status in prediction.status])
@@ -97,13 +102,16 @@ def evaluate(
         message = "No sample has both a reference value and a valid spectrum. Check the data."
         raise InputError("too_few_samples", message, "targets")
     warnings, ids = list(prediction.warnings), samples.ids
+    lacking = "with no reference value were left out"
+    if known.shape[1] > 1:
+        lacking = "that lack a target's reference value were left out for that target"
     for code, rows, what in (
-        ("invalid_spectra", ~valid, "that preprocessing cannot handle"),
-        ("missing_references", np.sum(~known, axis=1) > 0, "with no reference value"),
+        ("invalid_spectra", ~valid, "that preprocessing cannot handle were left out"),
+        ("missing_references", ~known.all(axis=1), lacking),
     ):
         if rows.any():
             names = tuple(compress(ids, rows))
-            message = f"Samples {what} were left out ({len(names)}): {listing(names)}."
+            message = f"Samples {what} ({len(names)}): {listing(names)}."
             warnings.append(Notice(code, message, names))
     if seen.any():
         names = tuple(compress(ids, seen))
@@ -134,7 +142,7 @@ def evaluate(
         for i, (name, rows) in enumerate(zip(summary.target_names, usable.T, strict=True))
     )
     checks = regression_checks(
-        summary,
+        promises,
         samples,
         y=y,
         predicted=prediction.values,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from krylov_pls.calibration.calibration import Calibration
-from krylov_pls.data.arrays import Indices, Mask, Matrix, is_sparse, ratio, row_blocks
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Vector, is_sparse, ratio, row_blocks
 from krylov_pls.data.errors import UnavailableError
 from krylov_pls.data.samples import Spectra
 from krylov_pls.trust.drift import Centre, centre_of, independent_count
@@ -18,7 +18,7 @@ _LEAST_ADDED = 10  # the centre of fewer is so vague that nothing would be far f
 def usual_share_flagged(calibration: Calibration) -> float:
     """The share of sound spectra that it flags: that of its training samples, out of fold."""
     try:
-        share = float(np.isin(calibration.samples().status, FLAGGED).mean())
+        share = 1 - float(_chances_to_pass(calibration).mean())
     except UnavailableError:
         share = 0.0
     # The limits were set from those very samples, so new ones are flagged a little more often.
@@ -43,10 +43,13 @@ def known_centres(calibration: Calibration, n_added: int = 0) -> list[Centre]:
     if training is None or calibration.transfers:
         return []
     scores = _standard(training, training)
-    whole = centre_of(scores)
-    if (validation := calibration.models[0].cross_validation) is not None:
+    whole, first = centre_of(scores), calibration.models[0]
+    if (validation := first.cross_validation) is not None:
         whole = Centre(whole.scores, independent_count(scores, validation.fold_of_sample))
-    return [whole, centre_of(scores[-n_added:])] if n_added >= _LEAST_ADDED else [whole]
+    # The scores are of the first target's model, which has only the samples with that target.
+    ids = calibration.training.sample_ids
+    added = scores[np.isin(first.training.sample_ids, ids[len(ids) - n_added :])]
+    return [whole, centre_of(added)] if len(added) >= _LEAST_ADDED else [whole]
 
 
 def most_instructive(
@@ -72,6 +75,21 @@ def most_instructive(
     return np.array(picks, np.intp)
 
 
+def _chances_to_pass(calibration: Calibration) -> Vector:
+    """For each training sample, that no target's model flags it.
+
+    A model that lacked its reference value never judged it, and counts with its own share.
+    """
+    ids = calibration.training.sample_ids
+    chances = np.ones(len(ids))
+    for model in calibration.models:
+        judged = model.samples()
+        passed = ~np.isin(judged.status, FLAGGED)
+        own, share = dict(zip(judged.sample_ids, passed, strict=True)), passed.mean()
+        chances *= [own.get(name, share) for name in ids]
+    return chances
+
+
 def _novelty(calibration: Calibration, parts: Sequence[Spectra]) -> Matrix:
     """The covariance of the model's errors on these spectra, in units of the lab's own variance."""
     blocks = [block for part in parts for block in _blocks(part)]
@@ -88,7 +106,7 @@ def _novelty(calibration: Calibration, parts: Sequence[Spectra]) -> Matrix:
         # A residual at the limit of Q weighs as much as a usual spectrum's scores do.
         lengths = np.sqrt(scores.shape[1] * ratio(q, limits.q_suspect))
         residuals *= ratio(lengths, np.linalg.norm(residuals, axis=1))[:, None]
-        features = np.hstack([scores, residuals]) / np.sqrt(calibration.summary.n_samples)
+        features = np.hstack([scores, residuals]) / np.sqrt(calibration.models[0].summary.n_samples)
     features = np.clip(np.nan_to_num(features), -1e4, 1e4)
     # A lone wild spectrum is more likely a bad scan than a lesson.
     sizes = np.linalg.norm(features, axis=1)

@@ -47,12 +47,18 @@ class Summary(Tabular):
     # Where there are several members or models: whose T², Q, components and settings these are.
     components_from: str | None = None
 
+    @property
+    def is_classifier(self) -> bool:
+        """`auto` and `ensemble` classify too, and are always validated."""
+        return self.method == "pls_da" or self.error_rate_cv is not None
+
     def _table(self) -> Table:
         parts = [self.method]
-        if self.n_components is not None:
-            parts.append(counted(self.n_components, "component"))
-        if self.preprocessing:
-            parts.append(" + ".join(step.kind for step in self.preprocessing))
+        if self.components_from is None:  # or else these are the settings of one model of several
+            if self.n_components is not None:
+                parts.append(counted(self.n_components, "component"))
+            if self.preprocessing:
+                parts.append(" + ".join(step.kind for step in self.preprocessing))
         parts.append(f"{counted(self.n_samples, 'sample')} × {self.n_variables:,} variables")
         if self.error_rate_cv is not None:
             parts.append(f"{1 - self.error_rate_cv:.1%} right in cross-validation")

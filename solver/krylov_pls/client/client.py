@@ -136,7 +136,7 @@ class Client:
     ) -> Evaluation:
         """Compare the model with the reference values of samples that it was not trained on."""
         summary = self.model(model).summary if frames.is_frame(data) else None
-        names = () if summary is None or summary.method == "pls_da" else summary.target_names
+        names = () if summary is None or summary.is_classifier else summary.target_names
         body = _data_fields(data, names) | {"confidence": confidence}
         return replies.evaluation(self._service.ask("POST", f"{_path(model)}/evaluate", body))
 

@@ -122,8 +122,7 @@ def is_blank(found: Prediction) -> bool:
 
 def with_blanks(found: Prediction, summary: Summary) -> Prediction:
     """A blank prediction, with the fields that the library gives for such a model."""
-    is_classifier = summary.method == "pls_da"
-    has_intervals = not is_classifier and summary.metrics[0].rmsecv is not None
+    has_intervals = not summary.is_classifier and summary.metrics[0].rmsecv is not None
     distances = None if found.limits is None else found.values[:, 0]
     return replace(
         found,
@@ -131,7 +130,7 @@ def with_blanks(found: Prediction, summary: Summary) -> Prediction:
         upper=found.values if has_intervals else None,
         t2=distances,
         q=distances,
-        labels=("",) * len(found.status) if is_classifier else None,
+        labels=("",) * len(found.status) if summary.is_classifier else None,
     )
 
 

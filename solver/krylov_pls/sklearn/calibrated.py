@@ -22,6 +22,8 @@ from krylov_pls.training.calibrate import calibrate
 from krylov_pls.training.searches import OFFERS
 
 _CLASSIFIER = "pls_da"
+_X: dict[str, Any] = {"accept_sparse": "csr", "dtype": np.float64, "ensure_min_samples": 2}
+_Y: dict[str, Any] = {"dtype": np.float64, "ensure_2d": False, "ensure_all_finite": "allow-nan"}
 
 
 class _Calibrated(SpectralEstimator):
@@ -44,12 +46,6 @@ class _Calibrated(SpectralEstimator):
     def _recipe(self) -> Recipe:
         return as_recipe({} if self.recipe is None else self.recipe)
 
-    def _training(self, X: Any, y: Any, **options: Any) -> tuple[Rows, Any]:
-        x, y = validate_data(
-            self, X, y, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2, **options
-        )
-        return x, y
-
     def _samples(self, X: Any, x: Rows, **findings: Any) -> Samples:
         is_named = frames.is_frame(X) and X.index.is_unique
         ids = frames.ids_of(X.index) if is_named else None
@@ -68,13 +64,13 @@ class KrylovRegressor(RegressorMixin, _Calibrated):  # type: ignore[misc]
     """
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
-        """Replicates share a `groups` value, and so a fold."""
+        """NaN in `y` is a missing reference value. Replicates share a `groups` value."""
         names = frames.names_of(y) if frames.is_pandas(y) else []
-        x, y = self._training(X, y, multi_output=True, y_numeric=True)
-        self._is_flat, y = y.ndim == 1, np.asarray(y, dtype=np.float64)
-        recipe = self._recipe()
+        x, y = validate_data(self, X, y, validate_separately=(_X, _Y))
+        self._is_flat, recipe = y.ndim == 1, self._recipe()
         samples = self._samples(X, x, y=y, target_names=recipe.target_names or names, groups=groups)
         self.calibration_ = calibrate(replace(recipe, target_names=samples.target_names), samples)
+        warn_of(each for each in self.calibration_.warnings if each.code == "missing_references")
         return self
 
     def predict(self, X: Any) -> Matrix:
@@ -105,11 +101,11 @@ class KrylovRegressor(RegressorMixin, _Calibrated):  # type: ignore[misc]
 
 
 class KrylovClassifier(ClassifierMixin, _Calibrated):  # type: ignore[misc]
-    """PLS discriminant analysis. `recipe` gives the other fields, such as the preprocessing."""
+    """PLS discriminant analysis, by any `recipe` whose method is pls_da, auto or ensemble."""
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Replicates share a `groups` value, and so a fold."""
-        x, y = self._training(X, y)
+        x, y = validate_data(self, X, y, **_X)
         check_classification_targets(y)
         self.classes_, places = np.unique(y, return_inverse=True)
         names = [tidy(str(name)) for name in self.classes_]

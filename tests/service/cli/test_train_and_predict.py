@@ -44,11 +44,21 @@ def test_train_takes_classes_steps_and_any_recipe(command, tmp_path):
     zoo.TRAINING.to_frame().to_csv("scans.csv")
     (tmp_path / "recipe.json").write_text('{"scale": true, "n_components": 9}')
     options = ["--preprocessing", "snv, detrend", "--recipe", "recipe.json", "--components", 2]
-    done = command("train", "scans.csv", "--method", "pls_da", *options, "--out", "kind.json")
+    kind = ["--method", "pls_da", "--label-column", "label"]
+    done = command("train", "scans.csv", *kind, *options, "--out", "kind.json")
     summary = krylov_pls.load("kind.json").summary
     assert (summary.scale, summary.n_components) == (True, 2)
     assert [step.kind for step in summary.preprocessing] == ["snv", "detrend"]
     assert f"{1 - summary.error_rate_cv:.1%} got the right class of 3" in done.out.decode()
+
+
+def test_an_ensemble_of_classes_is_told_as_one(command):
+    zoo.TRAINING.to_frame().drop(columns=["fat", "water"]).to_csv("scans.csv")
+    recipe = '{"max_components": 2, "validation": {"folds": 3}}'
+    told = command("train", "scans.csv", "--method", "ensemble", "--recipe", recipe).out.decode()
+    assert "got the right class of 3" in told
+    # Neither a probability's error, nor the settings of one member as if they were the model's.
+    assert not re.search(r"RMSECV|\d components?\.|Preprocessing:", told)
 
 
 def test_a_service_takes_its_key_from_the_variable(command, keyed_server, monkeypatch):

@@ -60,6 +60,8 @@ def test_route_admits_exactly_the_roles_it_should(stranger, keys, route):
         response = stranger.request(method, path, headers=headers)
         if ROLES.index(role) >= ROLES.index(least):
             assert response.status_code not in (401, 403, 405, 500), role
+        elif path.startswith("/v2"):  # that protocol has its own form of errors
+            assert ok(response, 401)["code"] == "key_required"
         else:
             refused(response, 401 if role == "nobody" else 403)
 

@@ -162,7 +162,7 @@ def test_head_answers_as_get_does_without_a_body(client, keyed_server):
 
 
 def test_unknown_routes_methods_and_names_are_problems(client):
-    refused(client.get("/v2/models"), 404, "not_found")
+    refused(client.get("/v3/models"), 404, "not_found")
     response = client.put("/v1/models")
     refused(response, 405, "method_not_allowed")
     assert response.headers["Allow"] == "GET, POST"

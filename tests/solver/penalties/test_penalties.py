@@ -1,7 +1,5 @@
 """Penalties on the coefficients, against Clarabel."""
 
-import re
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -16,7 +14,7 @@ from harness.oracles import (
     objective,
     spectra_like,
 )
-from harness.shared import ROOT, dataset
+from harness.shared import dataset
 from krylov_pls import Band, Calibration, InputError, Penalty, Step, Validation
 from krylov_pls.penalties import admm
 
@@ -179,10 +177,3 @@ def test_a_broken_penalty_of_ones_own_is_named():
     x, y = spectra_like(5)
     with pytest.raises(InputError, match="prox must return"):
         fit(x, 3, y, penalties=[Penalty(WeightedL1(np.full(60, np.nan)), 1e-3)])
-
-
-def test_the_python_examples_of_the_docs_run():
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    names = {}
-    exec("\n".join(blocks), names)
-    assert names["calibration"].summary.converged

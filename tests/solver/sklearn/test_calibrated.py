@@ -9,7 +9,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from harness.oracles import spectra_like
-from krylov_pls import InputError, Recipe, Samples, UnavailableError, calibrate
+from krylov_pls import InputError, KrylovPLSWarning, Recipe, Samples, UnavailableError, calibrate
 from krylov_pls.sklearn import KrylovClassifier, KrylovRegressor
 
 X, Y = spectra_like(0, n=40, targets=2, noise=0.05)
@@ -42,6 +42,23 @@ def test_intervals_and_verdicts_are_those_of_the_recipes_calibration():
     assert tuple(table["status"]) == expected.status
     assert table.loc["s39", "status"] == "outlier"
     assert_allclose(table["fat"], expected.values[:, 0])
+
+
+def test_each_target_is_fitted_on_the_samples_that_have_it():
+    recipe, y = Recipe(method="auto", max_components=2, validation={"folds": 3}), Y[:30].copy()
+    y[:8, 1] = np.nan
+    with pytest.warns(KrylovPLSWarning, match=r"left out \(8\)"):
+        both = KrylovRegressor(recipe).fit(X[:30], y)
+    alone = KrylovRegressor(recipe).fit(X[8:30], y[8:, 1])
+    assert_allclose(both.predict(X[30:])[:, 1], alone.predict(X[30:]))
+
+
+def test_an_ensemble_classifies():
+    places = np.arange(24) % 2
+    x = X[:24] + np.outer(places, np.sin(AXIS / 20))
+    recipe = Recipe(method="ensemble", max_components=2, validation={"folds": 3})
+    fitted = KrylovClassifier(recipe).fit(x[:18], places[:18])
+    assert_array_equal(fitted.predict(x[18:]), places[18:])
 
 
 def test_a_model_that_was_not_validated_has_no_interval():
