@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--method", default="auto")
     parser.add_argument("--runs", type=int, default=21)
-    arguments, meat = parser.parse_args(), dataset("tecator")
+    arguments, meat = parser.parse_args(), replace(dataset("tecator"), signal_unit="absorbance")
     commands = {
         "import numpy, scipy.linalg": [sys.executable, "-c", "import numpy, scipy.linalg"],
         "krylov-pls predict": [

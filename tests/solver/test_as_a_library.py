@@ -133,6 +133,12 @@ def test_samples_go_to_a_frame_and_come_back():
     assert_array_equal(frame[list(AXIS)], X)
 
 
+def test_rows_are_taken_by_a_mask():
+    taken = Samples(X, y=Y, sample_ids=IDS).take([row in (3, 7) for row in range(40)])
+    assert list(taken.ids) == [IDS[3], IDS[7]]
+    assert_array_equal(taken.x, X[[3, 7]])
+
+
 def test_steps_penalties_and_validation_may_be_plain():
     plain = Recipe(
         preprocessing=["snv", {"kind": "select", "bands": [(1100, 1300)]}],
@@ -207,7 +213,7 @@ def test_every_result_prints_short_shows_as_a_table_and_has_a_frame():
         Recipe(method="spline_pls", n_components=2, options={"smoothing": 1}), samples
     )
     rows_of = [
-        *((each, 1) for each in (model, model.summary, model.evaluate(samples))),
+        *((each, 1) for each in (model, model.summary, model.members(), model.evaluate(samples))),
         *((each, 2) for each in (classifier, classifier.evaluate(samples))),
         *((each, 40) for each in (samples, model.predict(samples), model.transform(samples))),
         *((each, 40) for each in (model.samples(), classifier.predict(X))),

@@ -15,7 +15,7 @@ from krylov_pls.calibration import evaluation, targets, views
 from krylov_pls.calibration.checking import promises_of
 from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
 from krylov_pls.calibration.prediction import Prediction
-from krylov_pls.calibration.results import CalibrationParts, CrossValidation, MemberSummary
+from krylov_pls.calibration.results import CalibrationParts, CrossValidation, Members
 from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
 from krylov_pls.calibration.stored import codec, json_file
 from krylov_pls.calibration.stored.integrity import require_alike, require_whole
@@ -132,12 +132,10 @@ class Calibration(CalibrationParts):
         found = views.latent_of(self, "components").components
         return views.labelled(views.unweighted(found, self.models[0].training), self)
 
-    def members(self) -> dict[str, tuple[MemberSummary, ...]]:
+    def members(self) -> Members:
         """For each target, the models whose weighted sum is its value."""
-        return {
-            name: views.members_of(self.for_target(name), name)
-            for name in self.summary.target_names
-        }
+        names = self.summary.target_names
+        return Members({name: views.members_of(self.for_target(name), name) for name in names})
 
     def validation(self) -> CrossValidation:
         if self.cross_validation is None:

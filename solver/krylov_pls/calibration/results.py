@@ -84,6 +84,17 @@ class MemberSummary:
     target_transform: str | None
 
 
+class Members(Tabular, dict[str, tuple[MemberSummary, ...]]):
+    """Each target's members, by its name."""
+
+    def _table(self) -> Table:
+        members = [member for own in self.values() for member in own]
+        steps = [" + ".join(step.kind for step in member.preprocessing) for member in members]
+        columns = by_field(members, "method n_components weight rmsecv") | {"preprocessing": steps}
+        rows = Index("target", [name for name, own in self.items() for _ in own])
+        return Table("The members of each target's model", rows, columns)
+
+
 @dataclass(frozen=True, eq=False)
 class Reliance:
     """How much the value depends on each part of the spectrum as it was measured."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from krylov_pls.data import frames
-from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.data.display import Column, Index, Table, Tabular, counted, defined
 from krylov_pls.data.errors import InputError, listing
 
@@ -130,8 +130,9 @@ class Samples(Spectra):
         self._set_names("target_units", count, "targets")
         _require_unique(self.target_names, "target_names", "Rename one of each.")
 
-    def take(self, rows: Indices) -> "Samples":
-        """These rows, with the ids that they have here."""
+    def take(self, rows: Indices | Mask) -> "Samples":
+        """These rows, by their numbers or by a mask, with the ids that they have here."""
+        rows = np.arange(self.n_samples)[rows]
 
         def pick(names: Sequence[str] | None) -> list[str] | None:
             return None if names is None else [names[row] for row in rows]
