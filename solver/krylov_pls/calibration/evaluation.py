@@ -107,7 +107,7 @@ def evaluate(
         lacking = "that lack a target's reference value were left out for that target"
     for code, rows, what in (
         ("invalid_spectra", ~valid, "that preprocessing cannot handle were left out"),
-        ("missing_references", ~known.all(axis=1), lacking),
+        ("missing_references", np.sum(~known, axis=1) > 0, lacking),
     ):
         if rows.any():
             names = tuple(compress(ids, rows))
