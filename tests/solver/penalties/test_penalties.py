@@ -16,7 +16,9 @@ from harness.oracles import (
 )
 from harness.shared import dataset
 from krylov_pls import Band, Calibration, InputError, Penalty, Step, Validation
+from krylov_pls.basis import passes
 from krylov_pls.penalties import admm
+from krylov_pls.penalties.interior_point import interior_point
 
 both_solvers = pytest.mark.parametrize("solver", ["interior_point", "admm"])
 
@@ -177,3 +179,12 @@ def test_a_broken_penalty_of_ones_own_is_named():
     x, y = spectra_like(5)
     with pytest.raises(InputError, match="prox must return"):
         fit(x, 3, y, penalties=[Penalty(WeightedL1(np.full(60, np.nan)), 1e-3)])
+
+
+@pytest.mark.parametrize("strength", [1e-7, 1e-3, 10.0])
+def test_the_compiled_search_equals_the_plain_one(strength):
+    random = np.random.default_rng(0)
+    a, c = strength * random.normal(size=(80, 6)).cumsum(axis=0), random.normal(size=6)
+    c /= np.linalg.norm(c)
+    found = passes.compiled("compiled_interior_point", "penalties").points(a, c, [1, 4, 6], 1e-12)
+    assert_allclose(found, interior_point(a, c, [1, 4, 6], 1e-12).points, atol=1e-8)
