@@ -32,6 +32,7 @@ def run(tmp_path, monkeypatch):
     return run_cells
 
 
+@pytest.mark.extended
 def test_the_librarys_page(run):
     names = run(blocks("python.md", "python"))
     truth = names["amounts"][60:, 0]

@@ -11,6 +11,7 @@ from harness.shell import shell
 from krylov_pls.client import Client
 
 NUMBERS = ("values", "lower", "upper", "t2", "q")
+USUAL = ("snv", "ridge", "pls-unvalidated", "ensemble-two-targets", "ensemble-classes")
 CSV = {"Accept": "text/csv"}
 
 
@@ -37,7 +38,9 @@ def assert_same(results, numbers_of, status):
             assert_array_equal(numbers_of(field)[row], expected)
 
 
-@pytest.mark.parametrize("name", zoo.NAMES)
+@pytest.mark.parametrize(
+    "name", [n if n in USUAL else pytest.param(n, marks=pytest.mark.extended) for n in zoo.NAMES]
+)
 def test_the_library_the_client_and_v2(server, client, api, tmp_path, name):
     model_id = exported(client, name, tmp_path)
     results = zoo.ask(client, zoo.path(client, name), zoo.AWKWARD)["results"]

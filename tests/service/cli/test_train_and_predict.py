@@ -117,6 +117,7 @@ def test_a_bad_file_stops_no_other(command, tmp_path, small_file, small_model, w
     assert "b.spc" in done.err
 
 
+@pytest.mark.extended
 def test_with_no_service_none_is_imported(tmp_path, small_file):
     (tmp_path / "one.spc").write_bytes(spc([1, 1, 1], 1, 3))
     program = [sys.executable, "-X", "importtime", "-m", "krylov_pls_service"]

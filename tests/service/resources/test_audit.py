@@ -175,6 +175,7 @@ def test_verifying_finds_an_edited_or_removed_entry(five_entries, tmp_path, scri
     database.engine.dispose()
 
 
+@pytest.mark.extended
 def test_the_command_exits_with_1_unless_it_has_seen_a_whole_trail(five_entries, tmp_path):
     folder, last_hash = five_entries
     done = run_command("audit", "verify", "--data-dir", folder, "--hash", last_hash)

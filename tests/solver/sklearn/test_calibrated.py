@@ -16,6 +16,7 @@ X, Y = spectra_like(0, n=40, targets=2, noise=0.05)
 AXIS = np.linspace(1100, 1690, 60)
 
 
+@pytest.mark.extended
 @parametrize_with_checks([KrylovRegressor(), KrylovClassifier()])
 def test_estimator_checks(estimator, check):
     check(estimator)
