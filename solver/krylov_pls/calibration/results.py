@@ -47,12 +47,18 @@ class Summary(Tabular):
     # Where there are several members or models: whose T², Q, components and settings these are.
     components_from: str | None = None
 
+    @property
+    def is_classifier(self) -> bool:
+        """`auto` and `ensemble` classify too, and are always validated."""
+        return self.method == "pls_da" or self.error_rate_cv is not None
+
     def _table(self) -> Table:
         parts = [self.method]
-        if self.n_components is not None:
-            parts.append(counted(self.n_components, "component"))
-        if self.preprocessing:
-            parts.append(" + ".join(step.kind for step in self.preprocessing))
+        if self.components_from is None:  # or else these are the settings of one model of several
+            if self.n_components is not None:
+                parts.append(counted(self.n_components, "component"))
+            if self.preprocessing:
+                parts.append(" + ".join(step.kind for step in self.preprocessing))
         parts.append(f"{counted(self.n_samples, 'sample')} × {self.n_variables:,} variables")
         if self.error_rate_cv is not None:
             parts.append(f"{1 - self.error_rate_cv:.1%} right in cross-validation")
@@ -76,6 +82,17 @@ class MemberSummary:
     rmsecv: float | None  # its own; for a classifier, of the probabilities
     scale: bool
     target_transform: str | None
+
+
+class Members(Tabular, dict[str, tuple[MemberSummary, ...]]):
+    """Each target's members, by its name."""
+
+    def _table(self) -> Table:
+        members = [member for own in self.values() for member in own]
+        steps = [" + ".join(step.kind for step in member.preprocessing) for member in members]
+        columns = by_field(members, "method n_components weight rmsecv") | {"preprocessing": steps}
+        rows = Index("target", [name for name, own in self.items() for _ in own])
+        return Table("The members of each target's model", rows, columns)
 
 
 @dataclass(frozen=True, eq=False)
