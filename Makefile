@@ -14,7 +14,7 @@ test: .venv/test.stamp ## Run the tests
 test-extended: .venv/ci.stamp ## Run the service on PostgreSQL and S3, install it, lint its image
 	$(BIN)/pytest -n 2 --postgres --extended tests/service tests/system \
 		tests/compatibility/test_models_in_use.py $(ARGS)
-	$(BIN)/pytest -n 2 --extended -m extended tests/clients \
+	$(BIN)/pytest -n 2 --extended -m extended tests/clients tests/solver/distributed \
 		tests/system/test_kills.py tests/service/jobs/test_workers.py \
 		tests/compatibility/test_models_in_use.py
 	$(BIN)/hadolint Dockerfile
@@ -71,7 +71,7 @@ $(BIN)/python:
 	touch $@ .venv/run.stamp
 
 .venv/ci.stamp: .venv/test.stamp
-	$(INSTALL) -e '.[s3,ci]'
+	$(INSTALL) -e '.[s3,dask,ci]'
 	touch $@
 
 bench: .venv/bench/stamp ## Time the solver beside its peers

@@ -19,7 +19,7 @@ from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
 from krylov_pls.calibration.stored import codec, json_file
 from krylov_pls.calibration.stored.integrity import require_alike, require_whole
 from krylov_pls.calibration.transform import Transformed, transform
-from krylov_pls.data.arrays import Mask, Rows, array_bytes, is_sparse
+from krylov_pls.data.arrays import Mask, Rows, array_bytes, is_dask, is_sparse
 from krylov_pls.data.display import Labels
 from krylov_pls.data.errors import InputError, Notice, WrongTypeError
 from krylov_pls.data.grid import Grid
@@ -84,12 +84,21 @@ class Calibration(CalibrationParts):
         return array_bytes(self)
 
     def predict(self, spectra: SpectraLike, confidence: float = 0.95) -> Prediction:
-        """`spectra` is Spectra, or one spectrum or many as an array, a list or a data frame."""
+        """`spectra` is Spectra, or one spectrum or many as an array, a list or a data frame.
+
+        A Dask array is predicted block by block.
+        """
         if not isinstance(spectra, Spectra):
+            if is_dask(spectra):
+                return self.predict(Spectra(np.atleast_2d(spectra)), confidence)
             return self.predict(self._as_spectra(spectra), confidence)._labelled(rows_of(spectra))
         if not 0 < confidence < 1:
             message = "confidence must lie between 0 and 1, such as 0.95."
             raise InputError("out_of_range", message, "confidence")
+        if is_dask(spectra.x):
+            from krylov_pls.large.predict import predict_in_blocks
+
+            return predict_in_blocks(self, spectra, confidence)
         predictors = [model.predictor for model in self.models]
         raw, warnings = self._aligned(spectra, all(each.takes_sparse for each in predictors))
         answers = [each.predict(raw, confidence, self.classes, warnings) for each in predictors]

@@ -1,5 +1,6 @@
 """The array types of the solver, and helpers that every part of it uses."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeAlias
@@ -20,6 +21,12 @@ EPSILON = float(np.finfo(np.float64).eps)
 
 def is_sparse(x: Rows) -> bool:
     return not isinstance(x, np.ndarray) and bool(sparse.issparse(x))
+
+
+def is_dask(x: object) -> bool:
+    """Whoever has a Dask array has imported Dask, so this need not."""
+    kind = getattr(sys.modules.get("dask.array"), "Array", None)
+    return kind is not None and isinstance(x, kind)
 
 
 def row_blocks(n_rows: int, n_columns: int, values: int = 1 << 18) -> Iterator[slice]:

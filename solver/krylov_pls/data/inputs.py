@@ -24,7 +24,7 @@ _LABELS, _GROUPS = ("label", "class"), ("group",)
 def as_spectra(given: SpectraLike, by_name: bool = False) -> Spectra:
     """Unless variables go `by_name`, a frame's columns beside its axis are passed over."""
     if isinstance(given, Spectra):
-        return given
+        return given._in_memory()
     if frames.is_pandas(given):
         frame = given if given.ndim == 2 else given.to_frame().T
         on_axis = _on_axis(frame)
@@ -34,14 +34,14 @@ def as_spectra(given: SpectraLike, by_name: bool = False) -> Spectra:
     if isinstance(given, list | tuple) and not any(map(_is_path, given[:1])):
         return Spectra([given] if given and np.isscalar(given[0]) else given)
     if hasattr(given, "__array__"):
-        return Spectra(np.atleast_2d(given))
+        return Spectra(np.atleast_2d(given))._in_memory()
     raise _wrong(given, "spectra", "an array, a list of spectra, a data frame or Spectra")
 
 
 def as_samples(given: SamplesLike, target_names: Sequence[str] = ()) -> Samples:
     """A frame's spectra are the columns headed by positions, or else all that have no other use."""
     if isinstance(given, Samples):
-        return given
+        return given._in_memory()
     if not frames.is_frame(given):
         raise _wrong(
             given,
@@ -67,6 +67,8 @@ def as_samples(given: SamplesLike, target_names: Sequence[str] = ()) -> Samples:
 
 def as_fit(recipe: RecipeLike, samples: SamplesLike) -> tuple[Recipe, Samples]:
     checked = as_recipe(recipe)
+    if isinstance(samples, Samples):  # a fit takes a Dask array as it is
+        return checked, samples
     return checked, as_samples(samples, checked.target_names)
 
 

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from krylov_pls.data import frames
-from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_sparse, row_blocks
+from krylov_pls.data.arrays import Indices, Matrix, Rows, Vector, is_dask, is_sparse, row_blocks
 from krylov_pls.data.display import Column, Index, Table, Tabular, counted, defined
 from krylov_pls.data.errors import InputError, listing
 
@@ -22,6 +22,7 @@ class Spectra(Tabular):
     """Finite values, samples x variables, as an array, a data frame or a SciPy sparse matrix.
 
     A frame's index gives the ids, and its headings the axis or the names, unless those are given.
+    A Dask array stays where it is, and its values are checked as they are read.
     """
 
     x: Rows
@@ -34,7 +35,10 @@ class Spectra(Tabular):
     def __post_init__(self) -> None:
         if frames.is_frame(self.x):
             self._take_from_frame(self.x)
-        self._set("x", sparse_rows(self.x) if is_sparse(self.x) else _dense_rows(self.x))
+        checked = (
+            sparse_rows if is_sparse(self.x) else _dask_rows if is_dask(self.x) else _dense_rows
+        )
+        self._set("x", checked(self.x))
         if self.axis is not None:
             self._set("axis", _axis(self.axis, self.n_variables))
         if self.variable_names is not None:
@@ -56,6 +60,10 @@ class Spectra(Tabular):
         """The sample ids, which count from "1" where none were given."""
         return self.sample_ids or tuple(map(str, range(1, self.n_samples + 1)))
 
+    def _in_memory(self) -> Self:
+        """For all that cannot take a Dask array a block at a time."""
+        return replace(self, x=np.asarray(self.x)) if is_dask(self.x) else self
+
     def _take_from_frame(self, frame: Any) -> None:
         if self.axis is None and self.variable_names is None:
             for field, value in frames.variables_of(frame.columns).items():
@@ -64,10 +72,12 @@ class Spectra(Tabular):
             self._set("sample_ids", frames.ids_of(frame.index))
 
     def _table(self) -> Table:
-        return self._table_of(np.arange(self.n_variables))
+        return self._in_memory()._table_of(np.arange(self.n_variables))
 
     def _shown_table(self) -> Table:
         """A sparse matrix may be too large to make dense, so only the ends are taken."""
+        if is_dask(self.x):  # even those would take a read of it all
+            return self._table_of(np.arange(0))
         return self._table_of(np.unique(np.r_[0:10, -10:0] % self.n_variables))
 
     def _table_of(self, variables: Indices) -> Table:
@@ -197,9 +207,13 @@ def _numbers(values: Any, field: str) -> Matrix:
             "Give every row the same number.",
             f"{field}[{row}]",
         ) from None
+    _require_real(array, field)
+    return np.asarray(array, dtype=np.float64, order="C")
+
+
+def _require_real(array: Rows, field: str) -> None:
     if array.dtype.kind not in "fiu":
         raise InputError("not_a_number", f"{field} must hold real numbers only.", field)
-    return np.asarray(array, dtype=np.float64, order="C")
 
 
 def _require_table(x: Rows) -> None:
@@ -223,10 +237,24 @@ def _not_finite(row: int, column: int, location: str) -> InputError:
 def _dense_rows(values: Any) -> Matrix:
     x = _numbers(values, "x")
     _require_table(x)
+    require_finite(x)
+    return x
+
+
+def require_finite(x: Matrix, places: Indices | None = None) -> None:
+    """If x is a part of a larger table, `places` are its rows' numbers there."""
     for block in row_blocks(*x.shape):
         if not np.isfinite(x[block]).all():
             row, column = np.argwhere(~np.isfinite(x[block]))[0] + (block.start, 0)
+            row = row if places is None else places[row]
             raise _not_finite(row, column, f"x[{row}][{column}]")
+
+
+def _dask_rows(x: Rows) -> Rows:
+    _require_real(x, "x")
+    if np.isnan(x.shape).any():  # as after a filter: the rows have to be counted
+        x = x.copy().compute_chunk_sizes()
+    _require_table(x)
     return x
 
 

@@ -1,6 +1,9 @@
 """From a recipe and samples to a Calibration: check, choose, fit, validate, and set the limits."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,14 +13,14 @@ from krylov_pls.calibration.committee import Committee
 from krylov_pls.calibration.fingerprints import fingerprints_of
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import CrossValidation, Summary, TrainingSet
-from krylov_pls.data.arrays import Matrix, Vector
+from krylov_pls.data.arrays import Matrix, is_dask
 from krylov_pls.data.errors import Notice
 from krylov_pls.data.inputs import SamplesLike, as_fit
 from krylov_pls.data.progress import OnProgress, Progress
 from krylov_pls.data.recipe import Recipe, RecipeLike
 from krylov_pls.methods import METHODS
 from krylov_pls.methods.importance import Importance, importance_of
-from krylov_pls.training.checks.folds import check_folds
+from krylov_pls.training.checks.folds import check_folds, validated_again
 from krylov_pls.training.checks.model import check_model
 from krylov_pls.training.cleaning import Cleaned, fit_with_checks
 from krylov_pls.training.defaults import complete_recipe
@@ -27,10 +30,20 @@ from krylov_pls.training.reliance import reliance_of
 from krylov_pls.training.searches import OFFERS
 from krylov_pls.training.searches.contract import stored_penalties
 from krylov_pls.training.task import Task
-from krylov_pls.training.trusting import screening_for, trust_of
+from krylov_pls.training.trusting import distances_of, screening_for, trust_of
 from krylov_pls.trust.metrics import training_metrics
 from krylov_pls.trust.screen import Screening
 from krylov_pls.trust.verdict import Distances, Trust
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """What is found by putting the training spectra through the fitted model."""
+
+    fitted: Matrix
+    importance: Importance | None
+    trust: Trust
+    distances: Distances
 
 
 def calibrate(
@@ -39,6 +52,10 @@ def calibrate(
     """Fit and validate a model. `on_progress(fraction, stage)` may raise to stop it."""
     recipe, samples = as_fit(recipe, samples)
     progress = Progress(on_progress).part(0, 1, "preparing")
+    if is_dask(samples.x):
+        from krylov_pls.large.calibrate import calibrate_in_blocks
+
+        return calibrate_in_blocks(recipe, samples, progress)
     recipes = one_for_each_model(complete_recipe(recipe, samples))
     tasks = [prepare(each, samples) for each in recipes]
     ids = samples.ids
@@ -58,30 +75,39 @@ def _calibrate(recipe: Recipe, task: Task, progress: Progress) -> Calibration:
 
     progress.part(0.95, 1, "checking")
     screening = screening_for(recipe, cleaned)
-    fitted, importance, trust, distances = _appraise(recipe, cleaned, screening)
-    summary = _summary(recipe, cleaned, fitted)
-    predictor, reliance = Predictor(fit.members, trust), None
+    appraisal = _appraise(recipe, cleaned, screening)
+    places, again = _places(cleaned, screening), partial(validated_again, task, fit)
+    found = assembled(recipe, cleaned, appraisal, check_folds(recipe, task, fit, places, again))
+    reliance = None
     if len(fit.members) > 1 and not task.sparse:
         reliance = reliance_of(Committee(fit.members), task.x, task.layout.grid)
+    fingerprints = fingerprints_of(task.x, found.predictor.used)
+    return replace(found, fingerprints=fingerprints, reliance=reliance)
+
+
+def assembled(
+    recipe: Recipe, cleaned: Cleaned, appraisal: Appraisal, of_folds: Sequence[Notice]
+) -> Calibration:
+    """All of a calibration that needs no further look at the spectra."""
+    task, fit = cleaned.task, cleaned.fit
+    summary = _summary(recipe, cleaned, appraisal.fitted)
     warnings = (
         *task.warnings,
         *cleaned.warnings,
         *_doubts_of_steps(cleaned),
         *fit.selection.warnings,
         *check_model(recipe, task, fit, summary),
-        *check_folds(recipe, task, fit, _places(cleaned, screening)),
+        *of_folds,
     )
     return Calibration(
         summary=summary,
         warnings=warnings,
         layout=task.layout,
-        training=TrainingSet(task.sample_ids, task.y, fitted, task.samples.weights),
-        predictor=predictor,
-        cross_validation=_validation(recipe, cleaned, distances),
-        variable_importance=importance,
-        fingerprints=fingerprints_of(task.x, predictor.used),
+        training=TrainingSet(task.sample_ids, task.y, appraisal.fitted, task.samples.weights),
+        predictor=Predictor(fit.members, appraisal.trust),
+        cross_validation=_validation(recipe, cleaned, appraisal.distances),
+        variable_importance=appraisal.importance,
         member_summaries=fit.descriptions,
-        reliance=reliance,
     )
 
 
@@ -100,9 +126,7 @@ def _places(cleaned: Cleaned, screening: Screening | None) -> Matrix:
     return cleaned.task.y[:, :0] if latent is None else latent.components.scores
 
 
-def _appraise(
-    recipe: Recipe, cleaned: Cleaned, screening: Screening | None
-) -> tuple[Matrix, Importance | None, Trust, dict[str, Vector]]:
+def _appraise(recipe: Recipe, cleaned: Cleaned, screening: Screening | None) -> Appraisal:
     """All that needs the preprocessed spectra, which are freed when this returns."""
     fit, chosen = cleaned.fit, cleaned.fit.selection.recipe
     method = METHODS[chosen.method](chosen, cleaned.task.data(chosen).whole(), fit.order)
@@ -114,7 +138,10 @@ def _appraise(
         variances = fit.held_out.variances if fit.held_out and model.link is None else None
         importance = importance_of(model, problem, variances)
     variance = problem.x_squares / problem.x_scaling.count
-    return fitted, importance, *trust_of(recipe, cleaned, screening, x, variance, fitted)
+    trust, distances = trust_of(
+        recipe, cleaned, screening, distances_of(cleaned, x), variance, fitted
+    )
+    return Appraisal(fitted, importance, trust, distances)
 
 
 def _summary(recipe: Recipe, cleaned: Cleaned, fitted: Matrix) -> Summary:

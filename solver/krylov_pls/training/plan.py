@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from math import prod
 
+from krylov_pls.data.arrays import is_dask
 from krylov_pls.data.errors import InputError
 from krylov_pls.data.inputs import SamplesLike, as_fit
 from krylov_pls.data.recipe import Recipe, RecipeLike
@@ -29,6 +30,10 @@ class Plan:
 def check(recipe: RecipeLike, samples: SamplesLike) -> Plan:
     """Raise InputError for what is wrong with this fit, without running it."""
     recipe, samples = as_fit(recipe, samples)
+    if is_dask(samples.x):
+        from krylov_pls.large.task import plan_in_blocks
+
+        return plan_in_blocks(recipe, samples)
     recipe = complete_recipe(recipe, samples)
     plans = [_plan(each, samples) for each in one_for_each_model(recipe)]
     return Plan(recipe, max(p.memory_bytes for p in plans), any(p.is_long for p in plans))

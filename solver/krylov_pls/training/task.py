@@ -1,6 +1,6 @@
 """The rows, targets and folds that a recipe picks from a data set."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -15,6 +15,7 @@ from krylov_pls.data.layout import Layout, layout_of
 from krylov_pls.data.names import unified
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.samples import Samples
+from krylov_pls.validation.cross_validation import CrossValidator
 from krylov_pls.validation.data import Data
 from krylov_pls.validation.folds import assign_folds, number_groups
 
@@ -66,6 +67,10 @@ class Task:
             recipe.target_transform,
         )
 
+    def validator(self, recipe: Recipe) -> CrossValidator:
+        assert self.folds is not None
+        return CrossValidator(self.data(recipe), self.folds, self.classes)
+
     def without(self, rows: Mask, recipe: Recipe) -> "Task":
         """The task that the recipe would have made, had these rows been missing."""
         rest = self.samples.take(np.flatnonzero(~rows))
@@ -104,7 +109,7 @@ def make_task(recipe: Recipe, samples: Samples, classify: bool) -> Task:
                 "groups",
             )
         folds = assign_folds(recipe.validation, groups, classes)
-        warnings += _duplicates(samples, groups)
+        warnings += duplicates(_keys(samples.x), samples, groups)
     if classes is None:
         y, units = _references(samples, names)
         _require_transformable(y, recipe.target_transform, samples.ids)
@@ -225,15 +230,20 @@ def _require_classes(
             )
 
 
-def _duplicates(samples: Samples, groups: Indices) -> list[Notice]:
-    x, repeats = samples.x, []
-    first: dict[int, int] = {}
-    for row in range(samples.n_samples):
+def _keys(x: Rows) -> Iterator[int]:
+    for row in range(x.shape[0]):
         if is_sparse(x):
             span = slice(x.indptr[row], x.indptr[row + 1])
-            key = hash((x.indices[span].tobytes(), x.data[span].tobytes()))
+            yield hash((x.indices[span].tobytes(), x.data[span].tobytes()))
         else:
-            key = hash(x[row].tobytes())
+            yield hash(x[row].tobytes())
+
+
+def duplicates(keys: Iterable[int], samples: Samples, groups: Indices) -> list[Notice]:
+    """Equal spectra have equal `keys`."""
+    repeats = []
+    first: dict[int, int] = {}
+    for row, key in enumerate(keys):
         if groups[first.setdefault(key, row)] != groups[row]:
             repeats.append(row)
     if not repeats:

@@ -44,17 +44,17 @@ def trust_of(
     recipe: Recipe,
     cleaned: Cleaned,
     screening: Screening | None,
-    x: Rows,
+    measured: Distances,
     variance: float,
     fitted: Matrix,
 ) -> tuple[Trust, dict[str, Vector]]:
     """The trust, and the training samples' distances that it comes from.
 
-    `x` is the preprocessed spectra, and `variance` their mean squared length as the fit saw them.
+    `measured` are the model's own, and `variance` is a spectrum's mean squared length in the fit.
     Samples with a gross fault have no part in it, so that they cannot widen a limit.
     """
     task, held_out, trusted = cleaned.task, cleaned.fit.held_out, cleaned.trusted
-    distances, screen = _distances(cleaned, x), None
+    distances, screen = dict(measured), None
     if screening is not None:
         added = _steps_added(recipe, cleaned)
         screen, distances["raw_residual"] = screening.finished(added, _t2_sees_all(cleaned))
@@ -92,8 +92,8 @@ def _with_disagreement(trust: Trust, found: Vector, errors: Matrix, rows: Mask) 
     return replace(trust, bounds={**trust.bounds, "disagreement": bounds}, usual_disagreement=usual)
 
 
-def _distances(cleaned: Cleaned, x: Rows) -> dict[str, Vector]:
-    """Out of fold. With no validation, T² and Q are those of the fit itself."""
+def distances_of(cleaned: Cleaned, x: Rows) -> dict[str, Vector]:
+    """Of the preprocessed spectra, out of fold. With no validation, those of the fit itself."""
     model, held_out, found = cleaned.fit.lead.model, cleaned.fit.held_out, {}
     if held_out is not None and held_out.t2 is not None and held_out.q is not None:
         found["t2"], found["q"] = held_out.t2, held_out.q

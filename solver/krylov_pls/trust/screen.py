@@ -128,9 +128,12 @@ def screening_of(x: Matrix, folds: Indices, usable: Mask, level: bool = False) -
     unseen, others = parts.copy(), np.maximum(shares.sum(axis=0) - shares, 0)
     left *= sizes / np.maximum(np.sqrt(others), max(_LEAST_SIZE * np.median(sizes), floor))
     unseen[rows, :2] = _parts(left, scores[rows], variances)[:, :2]
-    # A residual below a tenth of its variable's size can only be one of rounding.
-    least = 0.01 * x.shape[1], 0.01, 0
-    return Screening(screen, np.clip(parts, least, 1e150), np.clip(unseen, least, 1e150), scores)
+    return Screening(screen, bounded(parts, x.shape[1]), bounded(unseen, x.shape[1]), scores)
+
+
+def bounded(parts: Matrix, n_variables: int) -> Matrix:
+    """A residual below a tenth of its variable's size can only be one of rounding."""
+    return np.asarray(np.clip(parts, (0.01 * n_variables, 0.01, 0), 1e150))
 
 
 def trends_of(n_variables: int) -> Matrix:

@@ -1,5 +1,8 @@
 """Whether other folds would tell another story: with rescans together, or in the order given."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from krylov_pls.data.arrays import Indices, Matrix, ratio, row_squares
@@ -19,22 +22,30 @@ _MORE_MISTAKES = 0.05  # of the samples, besides, since a few mistakes may doubl
 _BY_CHANCE = 3.0  # standard deviations of a correlation between neighbours
 _SORTED = 0.9
 
+# Given each sample's fold, the chosen model's error at its own order, or None if it has none.
+ErrorWith: TypeAlias = Callable[[Indices], float | None]
 
-def check_folds(recipe: Recipe, task: Task, fit: Fit, scores: Matrix) -> list[Notice]:
+
+def validated_again(task: Task, fit: Fit, folds: Indices) -> float | None:
+    chosen = fit.selection.recipe
+    validator = CrossValidator(task.data(chosen), folds, task.classes)
+    try:
+        (tally,) = validator.errors([chosen], [fit.order], task.samples.weights, Progress(None))
+    except InputError:
+        return None
+    return float(tally.criterion[0])
+
+
+def check_folds(
+    recipe: Recipe, task: Task, fit: Fit, scores: Matrix, error_with: ErrorWith
+) -> list[Notice]:
     """`scores` place the spectra. Both checks validate the chosen model again at its own order."""
     if fit.held_out is None:
         return []
-    chosen = fit.selection.recipe
     own = float(fit.held_out.tally.criterion[fit.order])
 
     def error(validation: Validation, groups: Indices) -> float | None:
-        folds = assign_folds(validation, groups, task.classes)
-        validator = CrossValidator(task.data(chosen), folds, task.classes)
-        try:
-            (tally,) = validator.errors([chosen], [fit.order], task.samples.weights, Progress(None))
-        except InputError:
-            return None
-        return float(tally.criterion[0])
+        return error_with(assign_folds(validation, groups, task.classes))
 
     if task.doubted.any():  # their errors would swamp any comparison
         return []

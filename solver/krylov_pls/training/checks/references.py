@@ -26,6 +26,7 @@ _MOST_TOLD = 5
 class ReferenceCheck:
     severity: Vector  # above 1 for a gross fault
     warnings: tuple[Notice, ...] = ()
+    refitted: bool = False  # whether anything stood out, and so was judged by another fit
 
 
 def check_references(recipe: Recipe, task: Task, fit: Fit) -> ReferenceCheck:
@@ -45,11 +46,10 @@ def check_references(recipe: Recipe, task: Task, fit: Fit) -> ReferenceCheck:
         try:
             found = _refitted(recipe, task, aside)
         except InputError:  # the other samples give no model, so these cannot be judged by one
-            return ReferenceCheck(np.zeros(n))
+            return ReferenceCheck(np.zeros(n), refitted=True)
     severity = np.where(_worst(found.severity(), 1), found.severity(), 0)
-    if not severity.any():
-        return ReferenceCheck(severity)
-    return ReferenceCheck(severity, (_warning(task, found, severity),))
+    warnings = (_warning(task, found, severity),) if severity.any() else ()
+    return ReferenceCheck(severity, warnings, bool(aside.any()))
 
 
 class _Errors:

@@ -50,10 +50,9 @@ class Search(ABC):
 
     def validator(self, recipe: Recipe) -> CrossValidator:
         """The task's folds under a recipe's preprocessing, with what they have computed so far."""
-        task, key = self.task, repr((recipe.preprocessing, recipe.scale, recipe.target_transform))
-        assert task.folds is not None
+        key = repr((recipe.preprocessing, recipe.scale, recipe.target_transform))
         if key not in self._validators:
-            self._validators = {key: CrossValidator(task.data(recipe), task.folds, task.classes)}
+            self._validators = {key: self.task.validator(recipe)}
         return self._validators[key]
 
     @classmethod
