@@ -30,20 +30,35 @@ def references(seed, count):
     return 10 * _amounts(seed, count)[:, :2] + errors
 
 
-def differences(found, expected, at=""):
-    """For each part of two records, the largest difference as a share of its largest number.
+def differences(found, expected):
+    """For all that two calibrations store: the largest difference over the part's largest number.
 
-    It is infinite where anything but numbers differs.
+    It is infinite where anything but numbers differs. A bias is next to 0, so it is measured
+    against its RMSECV.
     """
-    if isinstance(expected, dict) and isinstance(found, dict) and found.keys() == expected.keys():
-        pairs = [(found[key], expected[key], f"{at}.{key}") for key in expected]
-    elif isinstance(expected, list) and isinstance(found, list) and len(found) == len(expected):
-        if found and isinstance(found[0], str):
-            return {at: 0.0 if found == expected else np.inf}
-        pairs = [(*pair, f"{at}[{i}]") for i, pair in enumerate(zip(found, expected, strict=True))]
-    elif isinstance(expected, float | np.ndarray) and np.shape(found) == np.shape(expected):
-        gap = np.abs(np.subtract(found, expected, dtype=float)).max(initial=0)
+    gaps = _differences(found.to_record(), expected.to_record(), "")
+    for at, own in enumerate(expected.summary.metrics):
+        if own.bias_cv is not None:
+            gaps[f".summary.metrics[{at}].bias_cv"] *= abs(own.bias_cv) / own.rmsecv
+    return gaps
+
+
+def _differences(found, expected, at):
+    if type(found) is not type(expected):
+        return {at: np.inf}
+    if isinstance(expected, float | np.ndarray):
+        if np.shape(found) != np.shape(expected):
+            return {at: np.inf}
+        gap = np.abs(found - expected).max(initial=0) if np.ndim(found) else abs(found - expected)
         return {at: gap and gap / np.abs(expected).max()}
+    if isinstance(expected, dict) and found.keys() == expected.keys():
+        pairs = [(found[key], expected[key], f"{at}.{key}") for key in expected]
+    elif isinstance(expected, list) and len(found) == len(expected) and not _is_text(expected):
+        pairs = [(*pair, f"{at}[{i}]") for i, pair in enumerate(zip(found, expected, strict=True))]
     else:
-        return {at: 0.0 if type(found) is type(expected) and np.all(found is expected or np.array_equal(found, expected)) else np.inf}
-    return {name: gap for pair in pairs for name, gap in differences(*pair).items()}
+        return {at: 0.0 if found == expected else np.inf}
+    return {name: gap for pair in pairs for name, gap in _differences(*pair).items()}
+
+
+def _is_text(items):
+    return all(isinstance(item, str) for item in items)

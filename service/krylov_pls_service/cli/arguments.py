@@ -45,7 +45,12 @@ def parser() -> argparse.ArgumentParser:
 
 def _add_train(commands: Any) -> None:
     train = commands.add_parser("train", help="fit and validate a model on files")
-    train.add_argument("files", nargs="+", metavar="FILE", help="files, folders or zips of spectra")
+    train.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="files, folders or zips of spectra, or a Zarr store",
+    )
     train.add_argument("--references", metavar="FILE", help="the lab's table, if it is apart")
     train.add_argument(
         "--target", action="append", metavar="NAME", help="what to predict; give it again for more"
@@ -63,6 +68,11 @@ def _add_train(commands: Any) -> None:
     train.add_argument("--out", type=Path, metavar="FILE", help="save the model, as JSON")
     train.add_argument("--report", type=Path, metavar="FILE", help="save its report, as HTML")
     train.add_argument("--alias", help="with --url: release the model under this name")
+    train.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="fit a Zarr or Parquet store in blocks: on this Dask scheduler, or with 'threads'",
+    )
     _add_service(train)
     _add_hints(train, TRAINING_HINTS)
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from krylov_pls import Recipe, calibrate
+from krylov_pls.data.arrays import is_dask
 from krylov_pls.data.recipe import as_recipe
-from krylov_pls.files import Hints
+from krylov_pls.files import Hints, Reading
 from krylov_pls.files.paths import hints_from, read_with_findings
 from krylov_pls.progress_bar import progress_bar
-from krylov_pls_service.cli import findings
+from krylov_pls_service.cli import findings, stores
 from krylov_pls_service.cli.arguments import TRAINING_HINTS
 from krylov_pls_service.cli.messages import ANSWERED
 from krylov_pls_service.cli.models import client_of
@@ -22,22 +23,30 @@ def run(arguments: Namespace) -> int:
     recipe = _recipe(arguments)
     given = {name: getattr(arguments, name) for name in TRAINING_HINTS}
     hints = hints_from(given | {"target_names": recipe.target_names})
-    (_in_service if arguments.url else _here)(arguments, recipe, hints)
+    if stores.is_meant(arguments):
+        with stores.opened(arguments, hints) as reading:
+            _here(arguments, _named_as(recipe, hints), reading)
+    elif arguments.url:
+        _in_service(arguments, recipe, hints)
+    else:
+        reading = read_with_findings(arguments.files, arguments.references, hints)
+        _here(arguments, _named_as(recipe, hints), reading)
     return ANSWERED
 
 
-def _here(arguments: Namespace, recipe: Recipe, hints: Hints) -> None:
-    reading = read_with_findings(arguments.files, arguments.references, hints)
+def _here(arguments: Namespace, recipe: Recipe, reading: Reading) -> None:
     samples = reading.samples
     findings.of_reading(samples.n_samples, samples.n_variables, reading.warnings)
     with progress_bar() as show:
-        calibration = calibrate(_named_as(recipe, hints), samples, show)
+        calibration = calibrate(recipe, samples, show)
     findings.of_fit(calibration.summary, calibration.warnings)
     if arguments.out:
         calibration.save(arguments.out, arguments.name)
         findings.tell(f"The model is in {arguments.out}.")
     if arguments.report:
-        calibration.report(arguments.report, samples, arguments.name)
+        calibration.report(
+            arguments.report, None if is_dask(samples.x) else samples, arguments.name
+        )
         findings.tell(f"Its report is in {arguments.report}.")
     if reading.test_samples is not None:
         findings.of_test(calibration.evaluate(reading.test_samples))

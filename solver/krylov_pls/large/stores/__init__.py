@@ -1,0 +1,1 @@
+"""Zarr and Parquet stores as Samples whose spectra stay on disk, in a Dask array."""
