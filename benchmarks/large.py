@@ -97,6 +97,7 @@ def main(given, folder):
     print(f"{given.rows:,} x {given.variables} ({samples.x.nbytes / 1e9:.1f} GB)", flush=True)
     options = {"n_workers": given.workers, "threads_per_worker": 1, "memory_limit": given.memory}
     options |= {"host": "127.0.0.1", "dashboard_address": None, "local_directory": folder}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options, silence_logs=logging.ERROR) as cluster, Client(cluster):
         model = fit(given, samples, cluster, tally)
         start = time.perf_counter()

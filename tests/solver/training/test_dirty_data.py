@@ -195,3 +195,12 @@ def test_groups_that_differ_in_spaces_are_held_out_together():
     groups = [f"g{row // 2}" + " " * (row % 2) for row in range(80)]
     folds = fit(Samples(X, y=Y, groups=groups)).validation().fold_of_sample
     assert (folds[::2] == folds[1::2]).all()
+
+
+def test_faults_are_found_among_more_spectra_than_say_what_is_usual():
+    x, y = spectra_like(0, n=5000, p=30)
+    x[[0, 1, 2501], [5, 15, 25]] += 3  # only the first is among the evenly spaced ones
+    x[4000] = 1.0
+    warnings = calibrate({"n_components": 8}, Samples(x, y=y)).warnings
+    (named,) = (warning.sample_ids for warning in warnings if warning.code == "suspect_spectra")
+    assert sorted(named) == ["1", "2", "2502", "4001"]

@@ -15,7 +15,7 @@ import pyarrow as pa
 from pyarrow import compute, parquet
 
 from krylov_pls.data.arrays import Matrix, Vector
-from krylov_pls.data.errors import listing
+from krylov_pls.data.errors import Notice, listing
 from krylov_pls.files.contract import Column, Hints, ReadError, Reading, ReadLimits, Upload
 from krylov_pls.files.paths import expanded
 from krylov_pls.files.reading import read_samples
@@ -60,8 +60,11 @@ def read_parquet(paths: Sequence[Path], hints: Hints) -> Reading:
         variable_names=spectra.variable_names,
         signal_unit=spectra.signal_unit,
     )
-    told = {notice.code for notice in beside.warnings}
+    # A column that is empty in the first rows need not be so in all.
+    told = {"columns_ignored", *(notice.code for notice in beside.warnings)}
     of_spectra = [notice for notice in shown.warnings if notice.code not in told]
+    if left := [name for name in head.column_names if name not in {*done, *others, *axes}]:
+        of_spectra.append(Notice("columns_ignored", f"The lists in {listing(left)} were not read."))
     heavy = parts.doubt_sizes(samples.x, "row groups")
     return Reading(samples, (*of_spectra, *beside.warnings, *heavy))
 
