@@ -201,6 +201,6 @@ def test_faults_are_found_among_more_spectra_than_say_what_is_usual():
     x, y = spectra_like(0, n=5000, p=30)
     x[[0, 1, 2501], [5, 15, 25]] += 3  # only the first is among the evenly spaced ones
     x[4000] = 1.0
-    warnings = calibrate({"n_components": 8}, Samples(x, y=y)).warnings
+    warnings = fit(x, 8, y).warnings
     (named,) = (warning.sample_ids for warning in warnings if warning.code == "suspect_spectra")
     assert sorted(named) == ["1", "2", "2502", "4001"]
