@@ -12,9 +12,10 @@ import numpy as np
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.problem import standardize
 from krylov_pls.calibration import evaluation, targets, views
+from krylov_pls.calibration.checking import promises_of
 from krylov_pls.calibration.fingerprints import are_known, fingerprints_of
 from krylov_pls.calibration.prediction import Prediction
-from krylov_pls.calibration.results import CalibrationParts, CrossValidation, MemberSummary
+from krylov_pls.calibration.results import CalibrationParts, CrossValidation, Members
 from krylov_pls.calibration.shrinkage import Shrinkage, shrinkage_of
 from krylov_pls.calibration.stored import codec, json_file
 from krylov_pls.calibration.stored.integrity import require_alike, require_whole
@@ -118,7 +119,8 @@ class Calibration(CalibrationParts):
         samples = self._as_samples(samples)
         prediction = self.predict(samples, confidence)
         seen = np.any([model._has_seen(samples, prediction) for model in self.models], axis=0)
-        return evaluation.evaluate(self.summary, prediction, samples, seen, confidence)
+        promises = promises_of([model.summary for model in self.models])
+        return evaluation.evaluate(self.summary, promises, prediction, samples, seen, confidence)
 
     def coefficients(self, n_components: int | None = None) -> views.Coefficients:
         self._require_one_model("coefficients")
@@ -139,12 +141,10 @@ class Calibration(CalibrationParts):
         found = views.latent_of(self, "components").components
         return views.labelled(views.unweighted(found, self.models[0].training), self)
 
-    def members(self) -> dict[str, tuple[MemberSummary, ...]]:
+    def members(self) -> Members:
         """For each target, the models whose weighted sum is its value."""
-        return {
-            name: views.members_of(self.for_target(name), name)
-            for name in self.summary.target_names
-        }
+        names = self.summary.target_names
+        return Members({name: views.members_of(self.for_target(name), name) for name in names})
 
     def validation(self) -> CrossValidation:
         if self.cross_validation is None:
