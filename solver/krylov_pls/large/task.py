@@ -75,7 +75,7 @@ def plan_in_blocks(recipe: Recipe, samples: Samples) -> Plan:
     """Its memory is that of the caller's process, which holds a few numbers for each sample."""
     outline = outline_of(recipe, samples)
     (n, m), p = outline.task.y.shape, outline.pipeline.grid.n_variables
-    per_sample = 200 + 4 * highest_order(outline.recipe, n) + 20 * m
+    per_sample = 120 + 4 * highest_order(outline.recipe, n) + 20 * m
     factors = 4 * min((int(outline.folds.max()) + 1) * (p + m), n) * (p + m)
     return Plan(outline.recipe, 8 * (n * per_sample + factors), True)
 

@@ -14,6 +14,9 @@ from harness import large
 from harness.api import ok
 from harness.shell import shell
 from krylov_pls import Samples, calibrate, load
+from krylov_pls_service.cli import train
+from krylov_pls_service.cli.arguments import parser
+from krylov_pls_service.errors import SetupError
 
 da = pytest.importorskip("dask.array")
 distributed = pytest.importorskip("distributed")
@@ -78,3 +81,14 @@ def test_a_fit_survives_the_loss_of_a_worker(cluster, tmp_path):
     assert int((tmp_path / "died").read_text()) in workers
     assert max(large.differences(found, calibrate("pls", SAMPLES)).values()) < 1e-8
     np.testing.assert_allclose(values, found.training.fitted, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [(["--scheduler", "fast"], "the word threads"), (["--references", "lab.csv"], "Leave out")],
+)
+def test_options_that_a_store_cannot_take_are_refused(tmp_path, options, remedy):
+    zarr.save_group(tmp_path / "s.zarr", x=SAMPLES.x, y=SAMPLES.y)
+    arguments = parser().parse_args(["train", str(tmp_path / "s.zarr"), *options])
+    with pytest.raises(SetupError, match=remedy):
+        train.run(arguments)
