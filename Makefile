@@ -75,7 +75,7 @@ $(BIN)/python:
 	touch $@ .venv/run.stamp
 
 .venv/ci.stamp: .venv/test.stamp
-	$(INSTALL) -e '.[s3,ci]'
+	$(INSTALL) -e '.[s3,dask,ci]'
 	touch $@
 
 bench: .venv/bench/stamp ## Time the solver beside its peers
