@@ -18,7 +18,9 @@ from krylov_pls_service.resources.health import routes as health
 from krylov_pls_service.resources.inference import routes as inference
 from krylov_pls_service.resources.keys import routes as keys
 from krylov_pls_service.resources.measurements import routes as measurements
+from krylov_pls_service.resources.methods import routes as methods
 from krylov_pls_service.resources.models import routes as models
+from krylov_pls_service.resources.overviews import routes as overviews
 from krylov_pls_service.resources.predictions import routes as predictions
 from krylov_pls_service.resources.reconstructions import routes as reconstructions
 from krylov_pls_service.resources.updates import routes as updates
@@ -29,7 +31,7 @@ from krylov_pls_service.server.inflow import Inflow
 from krylov_pls_service.server.router import Router
 from krylov_pls_service.state.service import Service
 from krylov_pls_service.web import routes as web
-from krylov_pls_service.web import sessions
+from krylov_pls_service.web import sessions, workbench
 
 _own = new_router("pages")
 
@@ -42,7 +44,9 @@ ROUTERS = [
     inference.router,
     datasets.router,
     derived_datasets.router,
+    overviews.router,
     models.router,
+    methods.router,
     updates.router,
     evaluations.router,
     views.router,
@@ -55,6 +59,7 @@ ROUTERS = [
     audit.router,
     sessions.router,
     web.router,
+    workbench.router,
     _own,
 ]
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fastapi import Request
 from fastapi.responses import HTMLResponse
 
 from krylov_pls.report import markup
@@ -10,9 +11,15 @@ from krylov_pls_service.web import model_report
 _LINKED = f"{markup.NOTHING_ELSE}; style-src 'self'; script-src 'self'; connect-src 'self'"
 
 
-def page(template: str, status: int = 200, **content: Any) -> HTMLResponse:
-    """A page whose styles and scripts come from /static."""
-    return _respond(template, status, _LINKED, content)
+def page(template: str, request: Request, status: int = 200, **content: Any) -> HTMLResponse:
+    """A page whose styles and scripts come from /static, with the links for this visitor."""
+    caller = request.scope.get("caller")
+    visit = {
+        "role": caller.role if caller else "",
+        "needs_key": request.scope["guard"].needs_key,
+        "section": "/" + request.scope["path"].split("/")[1],
+    }
+    return _respond(template, status, _LINKED, content | visit)
 
 
 def standalone_page(template: str, **content: Any) -> HTMLResponse:

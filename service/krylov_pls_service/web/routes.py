@@ -2,29 +2,19 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
 from krylov_pls_service.errors import ConflictError, NotFoundError
 from krylov_pls_service.http.access import rules
-from krylov_pls_service.http.parameters import ModelName, PageWanted, TheService
+from krylov_pls_service.http.parameters import ModelName, TheService
 from krylov_pls_service.http.routing import new_router
-from krylov_pls_service.state.service import Service
-from krylov_pls_service.web import assets, evaluation, home, model_report, rendering
+from krylov_pls_service.web import assets, evaluation, model_report, rendering
 from krylov_pls_service.web.chart_threads import ChartThreads
 
 router = new_router("pages")
 
 _CHART_THREADS = ChartThreads()
-
-
-@router.get("/", include_in_schema=False)
-async def get_home(
-    request: Request, service: TheService, paging: PageWanted, dataset: str | None = None
-) -> HTMLResponse:
-    run = _CHART_THREADS.run if dataset else run_in_threadpool
-    return await run(lambda: _home(request, service, paging.cursor, dataset))
 
 
 @router.get("/v1/models/{model}/report", response_class=HTMLResponse)
@@ -43,20 +33,17 @@ async def get_evaluation_report(
 
 @router.get("/docs", include_in_schema=False)
 def get_docs(request: Request) -> HTMLResponse:
-    return rendering.page("docs.html", role=_role(request))
+    return rendering.page("docs.html", request)
 
 
 @router.get(rules.SIGN_IN, include_in_schema=False)
 def get_sign_in(
     request: Request, onward: Annotated[str, Query(alias="next")] = "/", failed: str = ""
 ) -> HTMLResponse:
-    needs_key = request.scope["guard"].needs_key
-    return rendering.page(
-        "sign_in.html", role="", needs_key=needs_key, onward=onward, failed=failed
-    )
+    return rendering.page("sign_in.html", request, onward=onward, failed=failed)
 
 
-@router.get("/static/{name}", include_in_schema=False)
+@router.get("/static/{name:path}", include_in_schema=False)
 def get_asset(name: str, request: Request) -> Response:
     try:
         asset = assets.find(name)
@@ -66,15 +53,6 @@ def get_asset(name: str, request: Request) -> Response:
     if asset.etag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
     return Response(asset.content, headers=headers, media_type=asset.media_type)
-
-
-def _home(
-    request: Request, service: Service, cursor: int | None, dataset_id: str | None
-) -> HTMLResponse:
-    may_train = request.scope["caller"].role != rules.PREDICT
-    form = home.training_form(service, dataset_id) if may_train else {}
-    listing = home.listing(service, cursor)
-    return rendering.page("home.html", role=_role(request), may_train=may_train, **listing, **form)
 
 
 async def _report(
@@ -88,9 +66,4 @@ async def _report(
     except (NotFoundError, ConflictError) as error:
         if "text/html" not in request.headers.get("accept", ""):
             raise
-        return rendering.page("no_report.html", error.status, role=_role(request), error=error)
-
-
-def _role(request: Request) -> str:
-    """The role that the visitor signed in with, if the service asks for keys."""
-    return str(request.scope["caller"].role) if request.scope["guard"].needs_key else ""
+        return rendering.page("no_report.html", request, error.status, error=error)

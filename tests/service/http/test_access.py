@@ -21,11 +21,12 @@ LEAST_ROLE = {
     "nobody": r"GET (/v2)?/health/\w+|(GET|POST) /sign-(in|out)|GET /static/.*",
     "predict": rf"GET /(|docs|metrics|openapi.json|v1/models)|GET {MODEL}|GET /v1/aliases"
     r"|GET /v1/aliases/\{alias\}"
-    rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform)|POST /v1/predictions"
+    rf"|POST {MODEL}/(predict|predict/raw|predict/upload|transform.*)|POST /v1/predictions"
+    r"|GET /(data|models|compare|aliases|scan|keys|audit)(/.*)?"
     r"|GET /v2|\w+ /v2/models/.*",
     "train": rf"\w+ /v1/datasets.*|POST /v1/models(/import)?|(PATCH|DELETE) {MODEL}"
     rf"|POST {MODEL}/(cancel|transfers|evaluate|updates)"
-    rf"|\w+ {MODEL}/(reconstructions|evaluations).*|POST /v1/comparisons"
+    rf"|\w+ {MODEL}/(reconstructions|evaluations).*|POST /v1/comparisons|GET /v1/methods"
     r"|GET /v1/aliases/.*/(measurements|control|suggestions)|GET /v1/measurements/.*"
     rf"|GET {MODEL}/({VIEWS}|report|export)|(PUT|POST|DELETE) /v1/aliases/.*",
     "admin": r"\w+ /v1/keys.*|GET /v1/audit",

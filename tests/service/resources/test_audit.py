@@ -19,7 +19,9 @@ from krylov_pls_service.settings import Settings
 from krylov_pls_service.storage import audit
 from krylov_pls_service.storage.opening import open_as_it_is, open_storage
 
-CHANGES_NOTHING = r"GET .*|.*/(predict.*|transform|evaluate|comparisons|sign-in|sign-out)"
+CHANGES_NOTHING = (
+    r"GET .*|.*/(predict.*|transform.*|evaluate|comparisons|overview|preview|sign-in|sign-out)"
+)
 
 
 def entries(client, **query):

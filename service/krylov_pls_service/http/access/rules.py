@@ -5,16 +5,32 @@ ROLES = OPEN, PREDICT, TRAIN, ADMIN = "open", "predict", "train", "admin"
 COOKIE = "krylov_pls_session"
 SIGN_IN = "/sign-in"
 
+# The workbench's addresses, each with its folder in web/static/pages. They hold no data themselves.
+WORKBENCH = {
+    "/": "home",
+    "/data": "datasets",
+    "/data/new": "upload",
+    "/data/{id}": "dataset",
+    "/models": "models",
+    "/models/{model}": "model",
+    "/compare": "compare",
+    "/aliases/{alias}": "alias",
+    "/scan": "scan",
+    "/scan/{model}": "scan",
+    "/keys": "keys",
+    "/audit": "audit",
+}
+
 RULES = {
     "GET /health/live": OPEN,
     "GET /health/ready": OPEN,
     "GET /v2/health/live": OPEN,
     "GET /v2/health/ready": OPEN,
-    "GET /static/{name}": OPEN,
+    "GET /static/{name:path}": OPEN,
     "GET /sign-in": OPEN,
     "POST /sign-in": OPEN,
     "POST /sign-out": OPEN,
-    "GET /": PREDICT,
+    **{f"GET {path}": PREDICT for path in WORKBENCH},
     "GET /docs": PREDICT,
     "GET /metrics": PREDICT,
     "GET /openapi.json": PREDICT,
@@ -23,6 +39,7 @@ RULES = {
     "POST /v1/models/{model}/predict/raw": PREDICT,
     "POST /v1/models/{model}/predict/upload": PREDICT,
     "POST /v1/models/{model}/transform": PREDICT,
+    "POST /v1/models/{model}/transform/upload": PREDICT,
     "POST /v1/predictions": PREDICT,
     "GET /v1/models": PREDICT,
     "GET /v1/models/{model}": PREDICT,
@@ -42,10 +59,14 @@ RULES = {
     "GET /v1/datasets": TRAIN,
     "GET /v1/datasets/{id}": TRAIN,
     "GET /v1/datasets/{id}/data": TRAIN,
+    "POST /v1/datasets/upload/overview": TRAIN,
+    "GET /v1/datasets/{id}/overview": TRAIN,
+    "POST /v1/datasets/{id}/preview": TRAIN,
     "PATCH /v1/datasets/{id}": TRAIN,
     "DELETE /v1/datasets/{id}": TRAIN,
     "POST /v1/datasets/combine": TRAIN,
     "POST /v1/datasets/{id}/split": TRAIN,
+    "GET /v1/methods": TRAIN,
     "POST /v1/models": TRAIN,
     "PATCH /v1/models/{model}": TRAIN,
     "DELETE /v1/models/{model}": TRAIN,
@@ -94,7 +115,7 @@ RULES = {
 
 # A browser that asks for one of these with no key is sent to sign in.
 PAGES = {
-    "GET /",
+    *(f"GET {path}" for path in WORKBENCH),
     "GET /docs",
     "GET /v1/models/{model}/report",
     "GET /v1/models/{model}/evaluations/{id}/report",

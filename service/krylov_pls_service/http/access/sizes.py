@@ -9,6 +9,7 @@ FEW_FIELDS = 1 << 20  # notes of 20,000 characters fit, however they are escaped
 _OF_FEW_FIELDS = {
     "PATCH /v1/datasets/{id}",
     "POST /v1/datasets/{id}/split",
+    "POST /v1/datasets/{id}/preview",
     "PATCH /v1/models/{model}",
     "POST /v1/models/{model}/transfers",
     "POST /v1/models/{model}/reconstructions",

@@ -1,10 +1,11 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 from fastapi import File, Query, Response
 from fastapi.responses import StreamingResponse
 
-from krylov_pls.files import Reading, read_samples
+from krylov_pls.files import Reading
 from krylov_pls_service.http.annotations import Annotations
 from krylov_pls_service.http.parameters import Idempotent, PageWanted, Sought, TheService, Why
 from krylov_pls_service.http.routing import new_router
@@ -40,12 +41,7 @@ def upload_dataset(
     reason: Why = None,
 ) -> Dataset:
     """Store spectra and reference values from files, as instruments and spreadsheets save them."""
-
-    def read() -> Reading:
-        references = uploads.to_upload(form.references) if form.references else None
-        limits = uploads.read_limits(service.settings)
-        return read_samples(form.uploads(), references, form.hints(), limits)
-
+    read = partial(form.read, service.settings)
     if dry_run:
         response.status_code = 200
         return work.preview(read(), form.name)

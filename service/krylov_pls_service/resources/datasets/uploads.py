@@ -6,7 +6,7 @@ from typing import Any, Literal, cast
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from krylov_pls.files import Hints, ReadLimits, Upload
+from krylov_pls.files import Hints, Reading, ReadLimits, Upload, read_samples
 from krylov_pls_service.http.file_names import name_of
 from krylov_pls_service.http.schemas import Text
 from krylov_pls_service.settings import Settings
@@ -72,6 +72,10 @@ class DatasetForm(SpectraForm):
         None, description="Comma-separated: the cells of split_column that mark test rows."
     )
     name: Text | None = None
+
+    def read(self, settings: Settings) -> Reading:
+        references = to_upload(self.references) if self.references else None
+        return read_samples(self.uploads(), references, self.hints(), read_limits(settings))
 
 
 def to_upload(file: UploadFile) -> Upload:

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
 from fastapi import File, Query, Request, Response
+from pydantic import Field
 
-from krylov_pls.files import read_spectra
+from krylov_pls.files import Reading, read_spectra
 from krylov_pls_service.errors import UnsupportedMediaError
 from krylov_pls_service.http.bodies import LARGE_BYTES, read_body
 from krylov_pls_service.http.parameters import ModelName, ReadyModel, TheService
@@ -33,6 +35,8 @@ from krylov_pls_service.resources.predictions.schemas import (
     Transformation,
     TransformRequest,
 )
+from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.catalog import Loaded
 
 direct_router = new_router("predictions", "/v1", direct=True)
 router = new_router("predictions", "/v1")
@@ -50,6 +54,12 @@ class PredictForm(uploads.SpectraForm):
 
     confidence: Confidence = CONFIDENCE
     instrument: Instrument | None = None
+
+
+class TransformForm(uploads.SpectraForm):
+    """Files of spectra to transform. Every field but `file` is optional."""
+
+    row: int | None = Field(None, ge=0, description="Only this spectrum, counted from 0.")
 
 
 @direct_router.post("/models/{model}/predict", **_PREDICTS)
@@ -90,9 +100,7 @@ def predict_upload(
     request: Request, model: ReadyModel, form: Annotated[PredictForm, File()], service: TheService
 ) -> Response:
     """The same from files, in any format that data sets take."""
-    layout, limits = model.calibration.layout, uploads.read_limits(service.settings)
-    names = layout.variable_names if layout.axis is None else None
-    read = read_spectra(form.uploads(), form.hints(), limits, names)
+    read = _read(form, model, service.settings)
     asked = Asked(read.samples, read.given_ids, form.confidence, form.instrument)
     return answer_in_thread(request, request.path_params["model"], model, asked, read.warnings)
 
@@ -116,11 +124,29 @@ def transform(model: ReadyModel, body: TransformRequest, service: TheService) ->
     return Response(replies.transformation_json(model, spectra.ids, found), media_type=JSON)
 
 
+@router.post("/models/{model}/transform/upload", response_model=Transformation)
+def transform_upload(
+    model: ReadyModel, form: Annotated[TransformForm, File()], service: TheService
+) -> Response:
+    """The same from files, in any format that data sets take."""
+    read = _read(form, model, service.settings)
+    spectra = read.samples if form.row is None else work.one_of(read.samples, form.row)
+    found = work.transform(service.settings, model, spectra, None)
+    found = replace(found, warnings=(*read.warnings, *found.warnings))
+    return Response(replies.transformation_json(model, spectra.ids, found), media_type=JSON)
+
+
 @router.post("/models/{model}/evaluate")
 def evaluate(model: ReadyModel, body: EvaluateRequest, service: TheService) -> Evaluation:
     """Compare the model's values with the reference values of other samples."""
     samples, _ = datasets.given_samples(service, body.dataset_id, body.data)
     return work.evaluate(service.settings, model, samples, body.confidence)
+
+
+def _read(form: uploads.SpectraForm, model: Loaded, settings: Settings) -> Reading:
+    layout = model.calibration.layout
+    names = layout.variable_names if layout.axis is None else None
+    return read_spectra(form.uploads(), form.hints(), uploads.read_limits(settings), names)
 
 
 def _is_json(body: bytes) -> bool:

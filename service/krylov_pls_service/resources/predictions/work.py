@@ -94,6 +94,13 @@ def transform(
     return calibration.transform(spectra, n_components)
 
 
+def one_of(samples: Samples, row: int) -> Samples:
+    if row >= samples.n_samples:
+        message = f"row counts from 0, and the files' last spectrum is {samples.n_samples - 1:,}."
+        raise InvalidError("out_of_range", message, "row")
+    return samples.take(np.array([row]))
+
+
 def evaluate(
     settings: Settings, model: Loaded, samples: Samples, confidence: float = CONFIDENCE
 ) -> Evaluation:

@@ -1,0 +1,1 @@
+"""What a fit may ask for, as the solver describes it."""
