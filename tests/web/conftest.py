@@ -1,27 +1,27 @@
 """Headless Chromium. Any page that logs an error, or asks another host for anything, fails."""
 
 import os
-import shutil
+from pathlib import Path
 
 import pytest
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 60_000  # a guard against hanging, not a measure
-NAMES = ("chromium", "chromium-browser", "google-chrome")
+from harness.browser import CHROMIUM, launch, settle
+
+PATIENCE_MS = int(os.environ.get("PATIENCE_MS", 60_000))  # a guard against hanging, not a measure
+TABLET = 768  # pixels
 
 
 # Not for the session: Playwright holds this thread's event loop, which other tests need.
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, NAMES)), None)
-    if program is None:
+    if CHROMIUM is None:
         reason = "Chromium is not on PATH, so the pages are not tried in a browser"
         (pytest.fail if os.environ.get("REQUIRE_CHROMIUM") else pytest.skip)(reason)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as driver:
-        yield driver.chromium.launch(
-            executable_path=program, args=["--disable-gpu", "--disable-quic"]
-        )
+        yield launch(driver)
 
 
 @pytest.fixture
@@ -52,3 +52,38 @@ def visit(browser):
     for context in browser.contexts:
         context.close()
     assert not found
+
+
+@pytest.fixture
+def look(request):
+    """Checks a page as it stands: no text became markup, and it fits a desk and a tablet.
+
+    An extended test also asks axe-core. With SCREENSHOTS=FOLDER, pictures are saved there.
+    """
+    folder = os.environ.get("SCREENSHOTS")
+
+    def check(page, name):
+        settle(page)
+        assert page.locator("main img, dialog img").count() == 0, name
+        size = page.viewport_size
+        for width in (TABLET, size["width"]):
+            page.set_viewport_size(size | {"width": width})
+            page.evaluate("new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
+            if folder:
+                page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
+            assert page.evaluate("document.documentElement.scrollWidth") == width, name
+        if request.node.get_closest_marker("extended"):
+            assert serious_faults(page) == [], name
+
+    return check
+
+
+def serious_faults(page):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    found = page.evaluate("axe.run({resultTypes: ['violations'], preload: false})")["violations"]
+    return [
+        (fault["id"], fault["nodes"][0]["html"])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+    ]

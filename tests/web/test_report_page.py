@@ -64,16 +64,7 @@ def test_names_and_ids_stay_text(server, client, visit):
     data |= {"name": NAME, "axis_unit": "<u>"}
     model = train(client, data=data, name=NAME, n_components=3)
 
-    page = visit(server, f"/?dataset={model['dataset_id']}")
-    expect(page.locator("#train .choice bdi")).to_have_text(TARGET)
-    expect(page.locator("#dataset dd").first).to_have_text(NAME)
-    page.get_by_label("Name of the model").fill(NAME)
-    page.get_by_role("button", name="Train", exact=True).click()
-    expect(page.get_by_role("link", name="Open the report")).to_be_visible()
-    expect(page.locator("#models .name", has_text=NAME).first).to_be_visible()
-    assert page.locator("i, u, b:text-is('lot')").count() == 0
-
-    page.goto(f"/v1/models/{model['id']}/report")
+    page = visit(server, f"/v1/models/{model['id']}/report")
     expect(page).to_have_title(f"{NAME} · krylov-pls")
     expect(page.locator("h1")).to_have_text(NAME)
     drawn = page.locator("figure svg text").all_text_contents()

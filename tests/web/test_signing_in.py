@@ -4,6 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from harness.api import ok
+from harness.browser import drop, follow, settle
+from harness.shared import TECATOR
 
 pytestmark = pytest.mark.xdist_group("signing_in")
 
@@ -29,18 +31,23 @@ def test_signing_in_leads_to_the_page_that_was_asked_for(keyed_server, visit):
     expect(page.locator("h1")).to_have_text("Sign in")
 
 
-def test_a_predict_key_sees_models_but_no_training_data(keyed_server, visit):
+def test_a_predict_key_can_scan_but_sees_no_training_data(keyed_server, visit):
     dataset_id = ok(keyed_server.client.get("/v1/models/demo"))["dataset_id"]
     key = new_key(keyed_server, "predict")
-    page = visit(keyed_server)
+    page = visit(keyed_server, f"/data/{dataset_id}")
     sign_in(page, key["key"])
-    expect(page.locator("#alias-demo")).to_be_visible()
-    page.goto(f"/?dataset={dataset_id}")
-    expect(page.locator("#alias-demo")).to_be_visible()
-    assert page.locator("main form, figure, a[href$=report]").count() == 0
+    expect(page.locator("h1")).to_have_text("Your key does not open this page")
     assert "train_001" not in page.content()
+    follow(page, "Go to the home page")
+    settle(page)
+    assert page.locator(".notice.error, [href='/data'], [href='/keys']").count() == 0
+    follow(page.locator(".tile", has_text="Tecator fat"), "Scan")
+    drop(page, TECATOR)
+    expect(page.get_by_text("Where it is unusual")).to_be_visible()
     ok(keyed_server.client.delete(f"/v1/keys/{key['id']}"), 204)
+    drop(page, TECATOR)
     expect(page.get_by_role("alert")).to_contain_text("no longer signed in")
+    expect(page.locator(".answer")).to_have_count(0)
 
 
 def test_the_api_can_be_tried_from_its_page(keyed_server, visit):

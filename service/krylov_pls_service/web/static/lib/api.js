@@ -54,7 +54,9 @@ async function send(method, address, body, accept = "application/json") {
   }
   const response = await fetch(address, { method, headers, body }).catch(() => {
     const files = body instanceof FormData ? " If a file has changed, choose it again." : "";
-    throw new Problem(`The service did not answer. Check that it is running, and try again.${files}`);
+    throw new Problem(
+      `The service did not answer. Check that it is running, and try again.${files}`,
+    );
   });
   if (!response.ok) throw await refusal(response);
   return response;

@@ -41,7 +41,9 @@ export function reading({ values, lower, upper }, at) {
 
 /** What was typed in the field `location`, or undefined if it is blank. A decimal comma is fine. */
 export function typedNumber(typed, location) {
-  const text = String(typed ?? "").trim().replace("−", "-");
+  const text = String(typed ?? "")
+    .trim()
+    .replace("−", "-");
   if (!text) return undefined;
   if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) {
     const [large, small] = [text.replace(",", ""), text.replace(",", ".")];

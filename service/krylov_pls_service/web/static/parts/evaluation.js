@@ -44,7 +44,8 @@ function checksTable(checks, hasSeveralTargets) {
       <small>${hasSeveralTargets ? target : ""}</small>`,
     Result: (check) => checkBadge(check.passed),
     Found: ({ value }) => (value === undefined ? "Could not be checked" : number(value, 3)),
-    Limit: ({ name, limit }) => (limit === undefined ? "" : `${CHECKS[name]?.[1] ?? ""} ${number(limit, 3)}`),
+    Limit: ({ name, limit }) =>
+      limit === undefined ? "" : `${CHECKS[name]?.[1] ?? ""} ${number(limit, 3)}`,
   });
 }
 
@@ -52,9 +53,14 @@ export function evaluationView(found, summary) {
   const verdicts = Object.entries(found.status_counts).filter(([, n]) => n);
   return html`<div class="stack">
     ${warningList(found.warnings)}
-    ${found.metrics
-      ? figuresTable(found.metrics, summary)
-      : [facts({ "Named right": percent(found.accuracy) }, "figures"), confusionTable(found.classes, found.confusion)]}
+    ${
+      found.metrics
+        ? figuresTable(found.metrics, summary)
+        : [
+            facts({ "Named right": percent(found.accuracy) }, "figures"),
+            confusionTable(found.classes, found.confusion),
+          ]
+    }
     ${checksTable(found.checks ?? [], found.metrics?.length > 1)}
     <p>Verdicts on the test spectra: ${verdicts.map(([status, n]) => html`${whole(n)} ${badge(status)} `)}</p>
   </div>`;

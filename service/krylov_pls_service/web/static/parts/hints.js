@@ -6,7 +6,12 @@ const AS_FOUND = ["", "As the file says"];
 const HINTS = {
   axis_unit: {
     label: "Unit of the axis",
-    choices: [["nm", "nm"], ["um", "µm"], ["cm-1", "cm⁻¹"], ["raman_shift", "Raman shift"]],
+    choices: [
+      ["nm", "nm"],
+      ["um", "µm"],
+      ["cm-1", "cm⁻¹"],
+      ["raman_shift", "Raman shift"],
+    ],
   },
   signal_unit: {
     label: "Signal",
@@ -26,7 +31,13 @@ const HINTS = {
       ["long", "A row for each point"],
     ],
   },
-  decimal_mark: { label: "Decimal mark", choices: [["point", "Point: 1.5"], ["comma", "Comma: 1,5"]] },
+  decimal_mark: {
+    label: "Decimal mark",
+    choices: [
+      ["point", "Point: 1.5"],
+      ["comma", "Comma: 1,5"],
+    ],
+  },
   spectral_columns: { label: "Columns of the spectrum", example: "1100:2500" },
   target_names: { label: "Columns of reference values", example: "fat, protein" },
   ignore_columns: { label: "Columns to leave out", example: "date, operator" },

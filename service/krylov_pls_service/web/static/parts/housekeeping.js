@@ -19,7 +19,10 @@ export function renameButton(address, thing) {
   async function send(typed) {
     // Tags that were not touched are not sent, since one of them may hold a comma.
     const list = typed.tags.split(",").map((tag) => tag.trim());
-    await patch(address, { ...typed, tags: typed.tags === tags ? undefined : list.filter(Boolean) });
+    await patch(address, {
+      ...typed,
+      tags: typed.tags === tags ? undefined : list.filter(Boolean),
+    });
     await goTo(location.pathname, "Saved.");
   }
   return dialogButton("Rename", { title: "Name, tags and notes", fields, send });

@@ -88,7 +88,11 @@ export function overviewPlots(overview, fetchSpectrum) {
     spread: () => histogram(target),
   }));
   if (labels?.some(Boolean)) {
-    ways.push({ name: "Class", colouring: () => byClass(labels), spread: () => classSizes(labels) });
+    ways.push({
+      name: "Class",
+      colouring: () => byClass(labels),
+      spread: () => classSizes(labels),
+    });
   }
   let colouring, others;
   let chosen = [];
@@ -116,7 +120,9 @@ export function overviewPlots(overview, fetchSpectrum) {
     const { id } = selection;
     problem = "";
     const fail = (found) => void (problem = problemNotice(found));
-    const source = spectra.sample_ids.includes(id) ? spectra : await fetchSpectrum?.(id).catch(fail);
+    const source = spectra.sample_ids.includes(id)
+      ? spectra
+      : await fetchSpectrum?.(id).catch(fail);
     if (id !== selection.id) return;
     const values = source?.x[source.sample_ids.indexOf(id)];
     chosen = values ? [line(source, values, { id, name: id, colour: INK })] : [];

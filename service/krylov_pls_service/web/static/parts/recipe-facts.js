@@ -5,7 +5,9 @@ import { firstFew, methodName, penaltyName, plain, stepsText } from "../lib/word
 
 export function recipeFacts({ summary, request }) {
   const isSeveral = summary.method === "ensemble" || summary.components_from;
-  const penalties = summary.penalties.map(({ kind, strength }) => `${penaltyName(kind)} ${number(strength, 3)}`);
+  const penalties = summary.penalties.map(
+    ({ kind, strength }) => `${penaltyName(kind)} ${number(strength, 3)}`,
+  );
   return {
     Method: methodName(summary.method),
     Predicts: firstFew(summary.target_names),
@@ -15,6 +17,8 @@ export function recipeFacts({ summary, request }) {
     Components: isSeveral ? "" : summary.n_components,
     Penalties: penalties.join(", "),
     "Cross-validation": request?.validation && plain(request.validation.scheme),
-    Transfer: summary.transfer && `${plain(summary.transfer.kind)}, by ${summary.transfer.n_standards} standards`,
+    Transfer:
+      summary.transfer &&
+      `${plain(summary.transfer.kind)}, by ${summary.transfer.n_standards} standards`,
   };
 }

@@ -38,11 +38,13 @@ async function openRelease(model, name) {
     const fields = html`${testNotice(tests.items)}
       ${textField("Alias", "alias", { value: name, required: true, list: "aliases", help, onInput })}
       <datalist id="aliases">${aliases.map((alias) => html`<option value=${alias.name}></option>`)}</datalist>
-      ${moves
-        ? html`<p class="notice warning" role="status">
+      ${
+        moves
+          ? html`<p class="notice warning" role="status">
             ${known.name} is in use with another model. From now on, this one will answer for it.
           </p>`
-        : ""}
+          : ""
+      }
       ${reasonField({ autofocus: true })}
       ${checkbox("Record its scans, to watch over it", "record", { checked: known?.record ?? true })}`;
     return { fields, verb: moves ? "Move the alias" : "Release" };

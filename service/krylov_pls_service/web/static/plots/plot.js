@@ -43,7 +43,9 @@ function legendEntry({ name, kind, colour = GREY, shape = "circle", dashed }) {
  * @param {function} [spec.onRange] Is given what was dragged, which then does not zoom.
  */
 export function plot(spec) {
-  const named = [...(spec.legend ?? spec.series), ...(spec.rules ?? [])].filter((each) => each.name);
+  const named = [...(spec.legend ?? spec.series), ...(spec.rules ?? [])].filter(
+    (each) => each.name,
+  );
   const entries = [...new Map(named.map((each) => [each.name, each])).values()];
   return html`<figure class="chart">
     <h3>${spec.title}</h3>

@@ -17,7 +17,8 @@ export function along({ axis }, values) {
   const points = [];
   values.forEach((y, at) => {
     const beside = axis && Math.max(step(at - 1), step(at + 1));
-    if (beside && step(at) > GAP * beside) points.push({ x: (axis[at] + axis[at - 1]) / 2, y: NaN });
+    if (beside && step(at) > GAP * beside)
+      points.push({ x: (axis[at] + axis[at - 1]) / 2, y: NaN });
     points.push({ x: axis?.[at] ?? at, y: y ?? NaN });
   });
   return points;

@@ -6,6 +6,7 @@ import { drawChart, zoomChart } from "./drawing.js";
 import { listen } from "./gestures.js";
 
 const KEYS = "Arrow keys name its points, Enter chooses one, plus zooms in and minus zooms out.";
+const OTHERS_AFTER_MS = 60;
 const FLAT_DRAG = 12; // pixels; a drag that is no taller zooms only from side to side
 
 function place(element, box) {
@@ -34,12 +35,12 @@ class Surface extends HTMLElement {
     render(this.#view(), this);
     if (isNew) listen(this.#part("area"), this);
 
-    // A chart is drawn once it is near the screen, or else when the browser has nothing to do.
+    // Charts on the screen are drawn first, and those that are folded away not at all.
     const stop = new AbortController();
     const draw = () => !stop.signal.aborted && !this.#chart && this.#draw();
     const observer = new IntersectionObserver((seen) => seen.at(-1).isIntersecting && draw());
     observer.observe(this);
-    (globalThis.requestIdleCallback ?? setTimeout)(() => this.offsetWidth && draw());
+    setTimeout(() => this.closest("details:not([open])") || draw(), OTHERS_AFTER_MS);
     stop.signal.addEventListener("abort", () => observer.disconnect());
     this.#spec.selection?.addEventListener("change", () => this.#mark(), { signal: stop.signal });
     this.#watching = stop;
@@ -93,7 +94,8 @@ class Surface extends HTMLElement {
     if (!point || !this.#chart) return null;
     const { scales, chartArea: area } = this.#chart;
     const [x, y] = [scales.x.getPixelForValue(point.x), scales.y.getPixelForValue(point.y)];
-    const isInside = x > area.left - 1 && x < area.right + 1 && y > area.top - 1 && y < area.bottom + 1;
+    const isInside =
+      x > area.left - 1 && x < area.right + 1 && y > area.top - 1 && y < area.bottom + 1;
     return isInside ? { x, y } : null;
   }
 
@@ -120,7 +122,10 @@ class Surface extends HTMLElement {
     const title = point.title ?? point.id ?? point.series.id;
     const what = [point.series.name, point.text].filter(Boolean).join(" · ");
     render(html`<strong>${title}</strong> ${what}${value("x")}${value("y")}`, tip);
-    const left = Math.max(0, Math.min(at.x - tip.offsetWidth / 2, this.offsetWidth - tip.offsetWidth));
+    const left = Math.max(
+      0,
+      Math.min(at.x - tip.offsetWidth / 2, this.offsetWidth - tip.offsetWidth),
+    );
     const above = at.y - tip.offsetHeight - 14;
     place(tip, { left, top: above < -30 ? at.y + 14 : above });
   }

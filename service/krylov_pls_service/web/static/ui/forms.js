@@ -27,7 +27,7 @@ export function showProblem(scope, problem, { focus = true } = {}) {
   const note = (place ?? scope).querySelector(":scope > .problem");
   note.textContent = problem.message;
   note.hidden = false;
-  for (let outer = note; (outer = outer.parentElement?.closest("details")); ) outer.open = true;
+  for (let outer = note; (outer = outer.parentElement?.closest("details"));) outer.open = true;
   const control = place?.querySelector("input, select");
   control?.setAttribute("aria-invalid", "true");
   if (!focus) return;

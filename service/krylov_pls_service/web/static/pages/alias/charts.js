@@ -15,7 +15,12 @@ export function controlChart({ name, unit, sep, points, alarms }, selection) {
     if (groups.get(id) !== OPEN) groups.set(id, acknowledged ? DEALT_WITH : OPEN);
   }
   const groupOf = (at) => groups.get(points[at].measurement_id) ?? SOUND;
-  const pointOf = (at) => ({ x: at + 1, y: points[at].error, id: points[at].sample_id, text: moment(points[at].time) });
+  const pointOf = (at) => ({
+    x: at + 1,
+    y: points[at].error,
+    id: points[at].sample_id,
+    text: moment(points[at].time),
+  });
   const limit = (times, look) => [-times, times].map((each) => ({ y: each * sep, ...look }));
   const limits = [
     ...limit(2, { name: "Warning limit", colour: AMBER, dashed: true }),
@@ -28,7 +33,13 @@ export function controlChart({ name, unit, sep, points, alarms }, selection) {
     x: { label: "Lab result, in the order of the scans", whole: true },
     y: { label: withUnit("Predicted − lab", unit) },
     series: [
-      { kind: "line", colour: GREY, faint: true, silent: true, points: points.map((_, at) => pointOf(at)) },
+      {
+        kind: "line",
+        colour: GREY,
+        faint: true,
+        silent: true,
+        points: points.map((_, at) => pointOf(at)),
+      },
       ...cloud(points.length, { groups: [SOUND, DEALT_WITH, OPEN], groupOf }, pointOf),
     ],
     rules: [{ y: 0 }, ...(sep ? limits : [])],
@@ -39,10 +50,17 @@ export function controlChart({ name, unit, sep, points, alarms }, selection) {
 /** `scans` are measurements, oldest first. Those of another target or unit are passed over. */
 export function trend(name, unit, allScans, selection) {
   const placeIn = (scan) => scan.target_names.indexOf(name);
-  const scans = allScans.filter((scan) => placeIn(scan) >= 0 && scan.target_units[placeIn(scan)] === unit);
+  const scans = allScans.filter(
+    (scan) => placeIn(scan) >= 0 && scan.target_units[placeIn(scan)] === unit,
+  );
   const pointOf = (field) => (at) => {
     const scan = scans[at];
-    return { x: at + 1, y: scan[field]?.[placeIn(scan)], id: scan.sample_id, text: moment(scan.time) };
+    return {
+      x: at + 1,
+      y: scan[field]?.[placeIn(scan)],
+      id: scan.sample_id,
+      text: moment(scan.time),
+    };
   };
   const lab = { name: "Lab's value", colour: INK, shape: "cross" };
   const span = scans.length ? `From ${moment(scans[0].time)} to ${moment(scans.at(-1).time)}.` : "";

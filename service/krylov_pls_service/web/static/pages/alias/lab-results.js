@@ -26,20 +26,27 @@ function typingForm(alias, model, whenStored) {
   const { target_names: names, target_units: units } = model.summary;
   const valueAt = (at) => `items[0].values[${at}]`;
   const valueFields = isClassifier(model)
-    ? selectField("Class", "items[0].label", [["", "Choose"], ...names.map((name) => [name, name])], { required: true })
+    ? selectField(
+        "Class",
+        "items[0].label",
+        [["", "Choose"], ...names.map((name) => [name, name])],
+        { required: true },
+      )
     : names.map((name, at) => numberField(withUnit(name, units[at]), valueAt(at)));
 
   function resultOf(typed) {
     if (isClassifier(model)) return { label: typed["items[0].label"] };
     const values = names.map((_, at) => typedNumber(typed[valueAt(at)], valueAt(at)) ?? null);
-    if (values.every((value) => value === null)) throw new Problem("Type the lab's value.", valueAt(0));
+    if (values.every((value) => value === null))
+      throw new Problem("Type the lab's value.", valueAt(0));
     return { values };
   }
   async function send(typed, element) {
     showOutcome(element, "");
     const items = [{ sample_id: typed.sample_id, ...resultOf(typed) }];
     const found = await post(`${alias.address}/references`, { items });
-    if (!found.matched) throw new Problem(found.warnings.map((each) => each.message).join(" "), "sample_id");
+    if (!found.matched)
+      throw new Problem(found.warnings.map((each) => each.message).join(" "), "sample_id");
     showOutcome(element, stored(found));
     for (const control of element.querySelectorAll("input, select")) control.value = "";
     element.elements.sample_id.focus();
@@ -54,7 +61,10 @@ function tableForm(alias, model, whenStored) {
   async function send(hints, element) {
     showOutcome(element, "");
     if (!file) throw new Problem("Choose the table first.", "file");
-    showOutcome(element, stored(await post(`${alias.address}/references/upload`, formData({ ...hints, file }))));
+    showOutcome(
+      element,
+      stored(await post(`${alias.address}/references/upload`, formData({ ...hints, file }))),
+    );
     whenStored();
   }
   function take([dropped], zone) {
@@ -62,7 +72,13 @@ function tableForm(alias, model, whenStored) {
     zone.closest("form").requestSubmit();
   }
   const help = "CSV or Excel, with a column of sample ids. It is stored at once.";
-  const hints = ["id_column", isClassifier(model) ? "label_column" : "target_names", "sheet", "decimal_mark", "encoding"];
+  const hints = [
+    "id_column",
+    isClassifier(model) ? "label_column" : "target_names",
+    "sheet",
+    "decimal_mark",
+    "encoding",
+  ];
   const fields = html`${dropZone("Drop the lab's table here, or choose it", "file", take, { help, multiple: false })}
     <details>
       <summary>If the table is not understood</summary>

@@ -27,15 +27,22 @@ function recordingButton(alias) {
     // Someone may have moved it since this page was loaded, and that must not be undone.
     const { model_id: modelId } = await get(alias.address);
     await put(alias.address, { model_id: modelId, record: !alias.record, reason });
-    await goTo(location.pathname, alias.record ? "Scans are no longer recorded." : "Scans are now recorded.");
+    await goTo(
+      location.pathname,
+      alias.record ? "Scans are no longer recorded." : "Scans are now recorded.",
+    );
   }
   return dialogButton(verb, { title: `${verb} ${alias.name}?`, fields, send });
 }
 
 export async function releases(alias) {
-  const moves = alias.history.toSorted((a, b) => new Date(b.created_at) - new Date(a.created_at)).slice(0, MOST_LISTED);
+  const moves = alias.history
+    .toSorted((a, b) => new Date(b.created_at) - new Date(a.created_at))
+    .slice(0, MOST_LISTED);
   const modelOf = (move) => get(path`/v1/models/${move.model_id}`).catch(nullIf(404));
-  const rows = await Promise.all(moves.map(async (move) => ({ ...move, model: await modelOf(move) })));
+  const rows = await Promise.all(
+    moves.map(async (move) => ({ ...move, model: await modelOf(move) })),
+  );
   const history = table("Releases", rows, {
     When: (row) => html`<time>${moment(row.created_at)}</time>`,
     What: (row) => html`${row.action === "rollback" ? "Rolled back" : "Released"}

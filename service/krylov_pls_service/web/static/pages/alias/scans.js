@@ -10,18 +10,32 @@ import { empty, table } from "../../ui/layout.js";
 import { badge } from "../../ui/notices.js";
 import { afterPause, pagedList } from "../../ui/paging.js";
 
-const VERDICTS = [["", "Any"], ["ok", "OK"], ["suspect", "Suspect"], ["outlier", "Outlier"], ["invalid", "Invalid"]];
+const VERDICTS = [
+  ["", "Any"],
+  ["ok", "OK"],
+  ["suspect", "Suspect"],
+  ["outlier", "Outlier"],
+  ["invalid", "Invalid"],
+];
 
 /** Each value with its own target's name, since an alias may have predicted others before. */
 function named(scan, texts) {
-  return firstFew(texts.map((text, at) => `${scan.target_names[at]} ${text} ${scan.target_units[at]}`.trim()));
+  return firstFew(
+    texts.map((text, at) => `${scan.target_names[at]} ${text} ${scan.target_units[at]}`.trim()),
+  );
 }
 
 export const SCAN_COLUMNS = {
   Sample: (scan) => html`${scan.sample_id}<small>${scan.instrument}</small>`,
   Scanned: (scan) => html`<time>${moment(scan.time)}</time>`,
-  Predicted: (scan) => scan.label ?? named(scan, scan.values.map((_, at) => reading(scan, at).value)),
-  Verdict: (scan) => html`${badge(scan.status)}<small>${scan.reasons.map(reasonText).join(". ")}</small>`,
+  Predicted: (scan) =>
+    scan.label ??
+    named(
+      scan,
+      scan.values.map((_, at) => reading(scan, at).value),
+    ),
+  Verdict: (scan) =>
+    html`${badge(scan.status)}<small>${scan.reasons.map(reasonText).join(". ")}</small>`,
 };
 
 const labResult = (scan) =>
@@ -31,7 +45,9 @@ export function scans(alias) {
   const address = `${alias.address}/measurements`;
   const query = {};
   const list = pagedList(address, (items) =>
-    items.length ? table("Scans", items, { ...SCAN_COLUMNS, "Lab result": labResult }) : empty("There is no such scan."),
+    items.length
+      ? table("Scans", items, { ...SCAN_COLUMNS, "Lab result": labResult })
+      : empty("There is no such scan."),
   );
   const filter = (name) => (value) => list.find({ ...Object.assign(query, { [name]: value }) });
   return html`<div class="card">

@@ -31,7 +31,8 @@ const RULES = {
 };
 const DRIFTS = {
   share_flagged: "More are flagged than chance allows: the instrument or the material has changed.",
-  scores_moved: "They have moved away from the training samples, as after a change, or in a run of one product.",
+  scores_moved:
+    "They have moved away from the training samples, as after a change, or in a run of one product.",
 };
 
 function openAlarms({ targets }) {
@@ -39,7 +40,8 @@ function openAlarms({ targets }) {
     alarms.filter((alarm) => !alarm.acknowledged).map((alarm) => ({ name, ...alarm })),
   );
   if (!open.length) return "";
-  const entry = ({ name, sample_id: id, rule }) => html`<li>${id}, ${name}: ${RULES[rule] ?? plain(rule)}</li>`;
+  const entry = ({ name, sample_id: id, rule }) =>
+    html`<li>${id}, ${name}: ${RULES[rule] ?? plain(rule)}</li>`;
   const more = open.length - MOST_ALARMS;
   return html`<ul>
     ${open.slice(-MOST_ALARMS).map(entry)} ${more > 0 ? html`<li>and ${more} earlier</li>` : ""}
@@ -49,16 +51,24 @@ function openAlarms({ targets }) {
 function spectraText({ n, share_flagged: share, reasons }) {
   if (!n) return "None has been recorded with this model yet.";
   const drifts = reasons.map((reason) => DRIFTS[reason] ?? plain(reason));
-  return [`${percent(share)} of the latest ${count(n, "sample")} were flagged.`, ...drifts].join(" ");
+  return [`${percent(share)} of the latest ${count(n, "sample")} were flagged.`, ...drifts].join(
+    " ",
+  );
 }
 
 function acknowledgeButton(alias, chart) {
-  const accept = checkbox("The lab shows that the moved spectra are predicted well", "accept_spectra");
+  const accept = checkbox(
+    "The lab shows that the moved spectra are predicted well",
+    "accept_spectra",
+  );
   const fields = html`<p>The alarms stay on the chart, marked as dealt with.</p>
     ${reasonField({ help: "What you found, and what you did. Kept in the audit trail." })}
     ${chart.spectra.drifting ? accept : ""}`;
   async function send({ reason, accept_spectra: accepted }) {
-    await post(`${alias.address}/control/acknowledge`, { reason, accept_spectra: Boolean(accepted) });
+    await post(`${alias.address}/control/acknowledge`, {
+      reason,
+      accept_spectra: Boolean(accepted),
+    });
     await goTo(location.pathname, "Acknowledged.");
   }
   return dialogButton("Acknowledge", { title: "Acknowledge the alarms", fields, send });
@@ -80,12 +90,16 @@ export async function state(alias, model) {
   });
   const needsAWord = chart.state === "action" || chart.spectra.drifting;
   const told = {
-    "Against the lab": isClassifier(model) ? "A classifier has no control chart." : STATES[chart.state],
+    "Against the lab": isClassifier(model)
+      ? "A classifier has no control chart."
+      : STATES[chart.state],
     "Open alarms": openAlarms(chart),
     "The spectra": spectraText(chart.spectra),
   };
   // The sentences above already say these two.
-  const warnings = chart.warnings.filter(({ code }) => code !== "no_references" && code !== "no_chart");
+  const warnings = chart.warnings.filter(
+    ({ code }) => code !== "no_references" && code !== "no_chart",
+  );
   return html`<section class="card" aria-label="State">
       <div class="toolbar">
         <div class="actions large">${stateBadges(chart)}</div>

@@ -14,7 +14,12 @@ import { card, table } from "../../ui/layout.js";
 import { slot } from "../../ui/loading.js";
 import { warningList } from "../../ui/notices.js";
 
-function comparison({ metrics, n_new_samples: n, error_rate_cv: after, parent_error_rate: before }) {
+function comparison({
+  metrics,
+  n_new_samples: n,
+  error_rate_cv: after,
+  parent_error_rate: before,
+}) {
   const rows =
     after === undefined
       ? metrics.map((each) => [each.target, each.n, figure(each.parent_rmsep), figure(each.rmsecv)])

@@ -66,7 +66,9 @@ export default function audit() {
     ${textField("Alias or id", "object")} ${textField("Who", "actor")}
     ${textField("From", "since", { type: "date" })} ${textField("To", "until", { type: "date" })}
   </div>`;
-  const actions = actionButton("Download CSV", () => download(withQuery("/v1/audit", query), "audit.csv"));
+  const actions = actionButton("Download CSV", () =>
+    download(withQuery("/v1/audit", query), "audit.csv"),
+  );
   return html`${heading("Audit trail", { note: "Every change, newest first. Nothing edits or deletes an entry.", actions })}
     <div class="card stack">${form(fields, submit("Find", ""), find)}${list.node}</div>`;
 }

@@ -24,7 +24,11 @@ function sideBySide(label, models, linesOfEach) {
 }
 
 function standing({ error, is_best: isBest, differs }, isClass) {
-  const words = isBest ? "The lowest" : differs ? "Worse than the lowest" : "Within chance of the lowest";
+  const words = isBest
+    ? "The lowest"
+    : differs
+      ? "Worse than the lowest"
+      : "Within chance of the lowest";
   return html`<strong>${isClass ? percent(error) : figure(error)}</strong><small>${words}</small>`;
 }
 
@@ -49,17 +53,30 @@ export default async function compare(_, query) {
   const models = named.filter((model) => model.status === "ready");
   const top = heading("Compare models");
   if (models.length < 2) {
-    return [top, card("Nothing to compare", empty(html`Tick two or more in the list of ${link("/models", "models")}.`))];
+    return [
+      top,
+      card(
+        "Nothing to compare",
+        empty(html`Tick two or more in the list of ${link("/models", "models")}.`),
+      ),
+    ];
   }
 
   let found = null;
-  const results = part(() => found && sideBySide("On the test set", models, found.items.map(testLines)));
+  const results = part(
+    () => found && sideBySide("On the test set", models, found.items.map(testLines)),
+  );
   function show(comparison) {
     found = comparison;
     results.update();
   }
   async function run({ dataset_id: datasetId }) {
-    show(await post("/v1/comparisons", { models: models.map((model) => model.id), dataset_id: datasetId }));
+    show(
+      await post("/v1/comparisons", {
+        models: models.map((model) => model.id),
+        dataset_id: datasetId,
+      }),
+    );
   }
   const picker = datasetField("Test set", "dataset_id", datasets, {
     value: testSetOf(models[0].dataset_id, datasets),
@@ -71,7 +88,11 @@ export default async function compare(_, query) {
     Made: moment(model.created_at),
     Use: releaseButton(model, { look: "" }),
   }));
-  const testForm = form(html`<div class="columns">${picker}</div>`, submit("Compare on this set"), run);
+  const testForm = form(
+    html`<div class="columns">${picker}</div>`,
+    submit("Compare on this set"),
+    run,
+  );
   return [
     top,
     card("On the same test set", html`<div class="stack">${testForm}${results.node}</div>`),

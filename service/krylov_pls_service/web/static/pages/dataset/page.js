@@ -31,7 +31,8 @@ function splitButton(address) {
 
   async function send({ method, test_fraction: typed }) {
     const share = typedNumber(typed, "test_fraction") / 100;
-    if (share <= 0 || share >= 1) throw new Problem("Give more than 0 and less than 100.", "test_fraction");
+    if (share <= 0 || share >= 1)
+      throw new Problem("Give more than 0 and less than 100.", "test_fraction");
     const { train, test } = await post(`${address}/split`, { method, test_fraction: share });
     const news = `This is the training set. ${count(test.n_samples, "spectrum is", "spectra are")}`;
     await goTo(datasetPage(train.id), `${news} set aside as ${datasetName(test)}.`);
@@ -58,7 +59,10 @@ export default async function dataset(id, query) {
     }),
   ];
   const note = `${count(found.n_samples, "spectrum", "spectra")} · added ${moment(found.created_at)}`;
-  const top = [heading(datasetName(found), { kind: "Data set", note, actions }), tagsAndNotes(found)];
+  const top = [
+    heading(datasetName(found), { kind: "Data set", note, actions }),
+    tagsAndNotes(found),
+  ];
   if (!overview) {
     const lost = "Its stored file is missing or damaged. Restore it from a backup.";
     return [top, html`<p class="notice error">${lost}</p>`];

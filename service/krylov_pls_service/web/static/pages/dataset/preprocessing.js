@@ -61,7 +61,8 @@ export function preprocessingSection(dataset, measured, recipe, redraw, formElem
     previewSoon();
   }
   function addRange(ends) {
-    const nearest = (end) => measured.axis.reduce((a, b) => (Math.abs(b - end) < Math.abs(a - end) ? b : a));
+    const nearest = (end) =>
+      measured.axis.reduce((a, b) => (Math.abs(b - end) < Math.abs(a - end) ? b : a));
     const [start, end] = ends.map(nearest);
     recipe.bands.push({ start, end });
     changed();
@@ -101,9 +102,11 @@ export function preprocessingSection(dataset, measured, recipe, redraw, formElem
     .map(({ kind }) => [kind, [stepName(kind), PURPOSES[kind]].filter(Boolean).join(": ")]);
   drawRanges();
   previewSoon();
-  return () => html`${recipe.method.targets === "each"
+  return () => html`${
+    recipe.method.targets === "each"
       ? html`<p class="note">This method tries preprocessing of its own, after any that you give.</p>`
-      : ""}
+      : ""
+  }
     <div class="plots wide">${rangesPlot}${preview.node}</div>
     ${recipe.bands.length ? about("preprocessing[0]", html`<div class="stack">${recipe.bands.map(range)}</div>`) : ""}
     ${recipe.steps.map(step)}

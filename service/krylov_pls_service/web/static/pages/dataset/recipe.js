@@ -4,7 +4,9 @@ import { filled, Problem } from "../../lib/api.js";
 import { typedNumber } from "../../lib/numbers.js";
 
 const asTyped = (fields = {}) =>
-  Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, [value].flat().join("; ")]));
+  Object.fromEntries(
+    Object.entries(fields).map(([name, value]) => [name, [value].flat().join("; ")]),
+  );
 
 export class Recipe {
   /** `earlier` is the request of a model whose settings to start from. */
@@ -27,8 +29,12 @@ export class Recipe {
     this.excluded = earlier.exclude_samples ?? [];
     this.bands = first?.bands?.map(asTyped) ?? [];
     // Ranges that come after another step cannot be dragged, and are passed on as they are.
-    this.steps = steps.slice(first?.bands ? 1 : 0).map((step) => (step.bands ? step : asTyped(step)));
-    this.penalties = new Map(earlier.penalties?.map(({ kind, strength }) => [kind, strength ?? ""]));
+    this.steps = steps
+      .slice(first?.bands ? 1 : 0)
+      .map((step) => (step.bands ? step : asTyped(step)));
+    this.penalties = new Map(
+      earlier.penalties?.map(({ kind, strength }) => [kind, strength ?? ""]),
+    );
   }
 
   /** Those that suit what is to be predicted. */
@@ -67,13 +73,16 @@ export class Recipe {
       return { start: end("start"), end: end("end") };
     });
     const steps = this.steps.map((step, at) =>
-      step.bands ? step : { kind: step.kind, ...valuesOf(this.settingsOf(step), step, this.locationOf(at)) },
+      step.bands
+        ? step
+        : { kind: step.kind, ...valuesOf(this.settingsOf(step), step, this.locationOf(at)) },
     );
     return bands.length ? [{ kind: "select", bands }, ...steps] : steps;
   }
 
   request() {
-    if (!this.classify && !this.targets.size) throw new Problem("Tick what to predict.", "target_names");
+    if (!this.classify && !this.targets.size)
+      throw new Problem("Tick what to predict.", "target_names");
     const { method, earlier } = this;
     const options = valuesOf(this.methodOptions, this.options, "options");
     if (this.classify && method.targets === "each") options.classify = true;
@@ -86,7 +95,9 @@ export class Recipe {
       exclude_samples: this.excluded,
       method: method.name,
       options,
-      n_components: method.has_components ? typedNumber(this.components, "n_components") : undefined,
+      n_components: method.has_components
+        ? typedNumber(this.components, "n_components")
+        : undefined,
       max_components: earlier.max_components,
       center: earlier.center,
       scale: this.scale,
@@ -105,7 +116,10 @@ function valuesOf(settings, typed, location) {
     if (text === "" || type === "word") return text;
     if (type === "flag") return text === "true";
     if (type !== "list") return typedNumber(text, where);
-    return text.split(/,?\s+|;/).filter(Boolean).map((each) => typedNumber(each, where));
+    return text
+      .split(/,?\s+|;/)
+      .filter(Boolean)
+      .map((each) => typedNumber(each, where));
   }
   return filled(Object.fromEntries(settings.map((setting) => [setting.name, valueOf(setting)])));
 }

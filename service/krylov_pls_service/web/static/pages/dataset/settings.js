@@ -17,8 +17,16 @@ const SCHEMES = [
   ["leave_one_out", "Leave one out"],
   ["none", "None"],
 ];
-const OUTLIERS = [["", "As the method prefers"], ["exclude", "Leave them out"], ["keep", "Keep them"]];
-const TRANSFORMS = [["", "As they are"], ["sqrt", "Square root"], ["log", "Logarithm"]];
+const OUTLIERS = [
+  ["", "As the method prefers"],
+  ["exclude", "Leave them out"],
+  ["keep", "Keep them"],
+];
+const TRANSFORMS = [
+  ["", "As they are"],
+  ["sqrt", "Square root"],
+  ["log", "Logarithm"],
+];
 
 /** The settings that tie a field to one property of `holder`. */
 export const tiedTo = (holder, property, changed) => ({
@@ -37,9 +45,17 @@ export function settingField(setting, holder, location, changed) {
   if (type !== "word" && type !== "flag") {
     return numberField(label, where, { ...tie, placeholder: usual ?? CHOSEN });
   }
-  const choices = words?.map((word) => [word, plain(word)]) ?? [["true", "Yes"], ["false", "No"]];
+  const choices = words?.map((word) => [word, plain(word)]) ?? [
+    ["true", "Yes"],
+    ["false", "No"],
+  ];
   const usualText = choices.find(([value]) => value === usual)?.[1];
-  return selectField(label, where, [["", usualText ? `Default: ${usualText}` : "Default"], ...choices], tie);
+  return selectField(
+    label,
+    where,
+    [["", usualText ? `Default: ${usualText}` : "Default"], ...choices],
+    tie,
+  );
 }
 
 export function methodFields(recipe, changed) {
@@ -48,9 +64,11 @@ export function methodFields(recipe, changed) {
   const methods = recipe.methods.map(({ name, title }) => [name, title]);
   return html`<div class="row">
       ${selectField("Method", "method", methods, { ...tie("methodName"), value: method.name, help: ADVICE[method.name] })}
-      ${method.has_components
-        ? numberField("Components", "n_components", { ...tie("components"), placeholder: CHOSEN })
-        : ""}
+      ${
+        method.has_components
+          ? numberField("Components", "n_components", { ...tie("components"), placeholder: CHOSEN })
+          : ""
+      }
       ${recipe.methodOptions.map((option) => settingField(option, recipe.options, "options", changed))}
       ${selectField("Cross-validation", "validation", SCHEMES, tie("scheme"))}
       ${selectField("Samples with gross faults", "outliers", OUTLIERS, tie("outliers"))}
@@ -72,7 +90,8 @@ export function excludedNote(recipe, changed) {
 
 export function penaltyFields(recipe, changed) {
   const { penalties } = recipe;
-  if (!recipe.method.takes_penalties) return html`<p class="note">Only PLS regression takes penalties.</p>`;
+  if (!recipe.method.takes_penalties)
+    return html`<p class="note">Only PLS regression takes penalties.</p>`;
 
   function box(kind) {
     function onInput(isOn) {

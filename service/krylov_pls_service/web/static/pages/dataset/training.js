@@ -45,7 +45,10 @@ export function trainingForm(dataset, overview, offered, earlier) {
   const recipe = new Recipe(overview, offered, earlier);
 
   async function train(_, element) {
-    const model = await fitFrom(element, "/v1/models", { dataset_id: dataset.id, ...recipe.request() });
+    const model = await fitFrom(element, "/v1/models", {
+      dataset_id: dataset.id,
+      ...recipe.request(),
+    });
     await goTo(modelPage(model.id));
   }
 
@@ -64,6 +67,12 @@ export function trainingForm(dataset, overview, offered, earlier) {
     return form(fields, submit("Train"), train);
   });
   const formElement = () => node.querySelector("form");
-  const preprocessing = preprocessingSection(dataset, overview.spectra, recipe, update, formElement);
+  const preprocessing = preprocessingSection(
+    dataset,
+    overview.spectra,
+    recipe,
+    update,
+    formElement,
+  );
   return node;
 }

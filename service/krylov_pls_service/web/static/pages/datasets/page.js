@@ -15,10 +15,14 @@ import { afterPause, pagedList } from "../../ui/paging.js";
 function combine(ids) {
   const fields = html`<p>The ${ids.length} data sets stay as they are, and a new one is made.</p>
     ${textField("Name", "name", { required: true })}`;
-  openDialog("Combine data sets", () => ({ fields, verb: "Combine" }), async ({ name }) => {
-    const made = await post("/v1/datasets/combine", { dataset_ids: ids, name });
-    await goTo(datasetPage(made.id), "The data sets were combined.");
-  });
+  openDialog(
+    "Combine data sets",
+    () => ({ fields, verb: "Combine" }),
+    async ({ name }) => {
+      const made = await post("/v1/datasets/combine", { dataset_ids: ids, name });
+      await goTo(datasetPage(made.id), "The data sets were combined.");
+    },
+  );
 }
 
 export default function datasets() {

@@ -53,7 +53,8 @@ export default async function home() {
     get("/v1/models", { limit: 6 }),
   ]);
   const top = heading("Calibrations", { actions: mayTrain ? NEW : "" });
-  if (mayTrain && !models.items.length) return [top, card("From spectra to a trusted number", WELCOME)];
+  if (mayTrain && !models.items.length)
+    return [top, card("From spectra to a trusted number", WELCOME)];
 
   aliases.sort((a, b) => a.name.localeCompare(b.name));
   const inUse = aliases.length

@@ -32,7 +32,9 @@ function worthALook(model, { rows, isClassifier }, selection) {
   const warned = model.warnings.filter((warning) => warning.code.startsWith("suspect_"));
   const miss = (row) => (isClassifier ? 1 - row.ownProbability : Math.abs(row.error));
   const lists = {
-    Doubtful: [...new Set(warned.flatMap((warning) => warning.sample_ids ?? []))].filter((id) => ids.has(id)),
+    Doubtful: [...new Set(warned.flatMap((warning) => warning.sample_ids ?? []))].filter((id) =>
+      ids.has(id),
+    ),
     Outliers: rows.filter((row) => row.status === "outlier").map((row) => row.id),
     "Worst predicted": rows.toSorted((a, b) => miss(b) - miss(a)).map((row) => row.id),
   };
@@ -40,7 +42,11 @@ function worthALook(model, { rows, isClassifier }, selection) {
     html`<div class="chips">
       ${list.slice(0, MOST_OFFERED).map((id) => button(id, () => selection.choose(id), "text"))}
     </div>`;
-  return facts(Object.fromEntries(Object.entries(lists).map(([title, list]) => [title, list.length && chips(list)])));
+  return facts(
+    Object.fromEntries(
+      Object.entries(lists).map(([title, list]) => [title, list.length && chips(list)]),
+    ),
+  );
 }
 
 /** `leaving` is the model's list of samples to leave out, if it can be trained again. */
@@ -52,11 +58,16 @@ export function chosenSample(model, views, selection, leaving) {
   let others;
 
   async function spectrum(id) {
-    const [own, rest] = await Promise.all([post(address, { sample_ids: [id] }), others ?? post(address, {})]);
+    const [own, rest] = await Promise.all([
+      post(address, { sample_ids: [id] }),
+      others ?? post(address, {}),
+    ]);
     others = rest;
     const every = Math.ceil(rest.x.length / MOST_BEHIND);
     const spec = spectraSpec("Its spectrum, among others", rest, alike("#aab4c0"));
-    const behind = spec.series.filter((_, at) => at % every === 0).map((each) => ({ ...each, silent: true }));
+    const behind = spec.series
+      .filter((_, at) => at % every === 0)
+      .map((each) => ({ ...each, silent: true }));
     return plot({ ...spec, series: [...behind, line(own, own.x[0], { id, colour: INK })] });
   }
 
@@ -81,7 +92,8 @@ export function chosenSample(model, views, selection, leaving) {
     ${worthALook(model, views, selection)}
     ${form(textField("Sample id", "sample", { required: true }), submit("Find", ""), find)}`;
 
-  const draw = () => show(async () => (selection.id === null ? noneView() : sampleView(selection.id)));
+  const draw = () =>
+    show(async () => (selection.id === null ? noneView() : sampleView(selection.id)));
   selection.addEventListener("change", async () => {
     const hadFocus = node.contains(document.activeElement);
     await draw();

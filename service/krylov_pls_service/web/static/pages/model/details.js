@@ -15,13 +15,17 @@ export const settingsAddress = (model) =>
 function membersCard(title, members) {
   return card(
     title,
-    table(title, members.toSorted((a, b) => b.weight - a.weight), {
-      Weight: (member) => percent(member.weight),
-      Method: (member) => methodName(member.method),
-      Preprocessing: (member) => stepsText(member.preprocessing),
-      Components: (member) => member.n_components,
-      "Its own RMSECV": (member) => figure(member.rmsecv),
-    }),
+    table(
+      title,
+      members.toSorted((a, b) => b.weight - a.weight),
+      {
+        Weight: (member) => percent(member.weight),
+        Method: (member) => methodName(member.method),
+        Preprocessing: (member) => stepsText(member.preprocessing),
+        Components: (member) => member.n_components,
+        "Its own RMSECV": (member) => figure(member.rmsecv),
+      },
+    ),
   );
 }
 

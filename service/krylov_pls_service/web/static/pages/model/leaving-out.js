@@ -44,12 +44,20 @@ export function leavingOut(model) {
   });
 
   function formFor(id) {
-    const settings = { required: true, value: reasons.get(id), placeholder: "e.g. wrong lab value" };
-    return form(textField("Reason to leave it out", "reason", settings), submit("Leave out", ""), ({ reason }) => {
-      reasons.set(id, reason);
-      update();
-      node.querySelector(".primary").focus();
-    });
+    const settings = {
+      required: true,
+      value: reasons.get(id),
+      placeholder: "e.g. wrong lab value",
+    };
+    return form(
+      textField("Reason to leave it out", "reason", settings),
+      submit("Leave out", ""),
+      ({ reason }) => {
+        reasons.set(id, reason);
+        update();
+        node.querySelector(".primary").focus();
+      },
+    );
   }
   return { node, formFor };
 }

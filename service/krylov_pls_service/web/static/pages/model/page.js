@@ -44,7 +44,10 @@ function origin(model, aliases) {
 }
 
 export default async function modelView(name) {
-  const [model, allAliases] = await Promise.all([get(path`/v1/models/${name}`), everything("/v1/aliases")]);
+  const [model, allAliases] = await Promise.all([
+    get(path`/v1/models/${name}`),
+    everything("/v1/aliases"),
+  ]);
   const address = path`/v1/models/${model.id}`;
   const aliases = allAliases.filter((alias) => alias.model_id === model.id);
   const isReady = model.status === "ready";

@@ -54,12 +54,20 @@ function errorCurve({ errorCurve: errors, members, isClassifier, unit }) {
   if (!(errors?.length > 1) || !used) return null;
   return {
     title: "Error against components",
-    note: members.length > 1 ? OF_THE_LEAD : "Past the lowest point, more components only fit noise.",
+    note:
+      members.length > 1 ? OF_THE_LEAD : "Past the lowest point, more components only fit noise.",
     x: { label: "Components", whole: true, tight: true },
     y: isClassifier
       ? { label: "Wrongly named", fromZero: true, tick: percent }
       : { label: withUnit("RMSECV", unit), fromZero: true },
-    series: [{ kind: "line", dotted: true, colour: BLUE, points: errors.map((y, x) => ({ x, y: y ?? NaN })) }],
+    series: [
+      {
+        kind: "line",
+        dotted: true,
+        colour: BLUE,
+        points: errors.map((y, x) => ({ x, y: y ?? NaN })),
+      },
+    ],
     rules: [{ x: used, name: `Used: ${used}`, colour: INK, dashed: true }],
   };
 }
@@ -101,7 +109,11 @@ function scores({ components: found, rows, name, members, isClassifier }) {
   if (!first) return null;
   const rowOf = new Map(rows.map((row) => [row.id, row]));
   const own = (field) => found.sample_ids.map((id) => rowOf.get(id)?.[field]);
-  const pointOf = (at) => ({ x: first.scores[at], y: second?.scores[at] ?? at + 1, id: found.sample_ids[at] });
+  const pointOf = (at) => ({
+    x: first.scores[at],
+    y: second?.scores[at] ?? at + 1,
+    id: found.sample_ids[at],
+  });
   const colouring = isClassifier ? byClass(own("trueClass")) : byValue(own("reference"));
   return {
     title: "Scores",
@@ -114,7 +126,9 @@ function scores({ components: found, rows, name, members, isClassifier }) {
 
 export function samplePlots(views, classes, selection) {
   const { rows, isClassifier } = views;
-  const ofRows = rows.length ? [isClassifier ? ownClass : predicted, errorCurve, distances, influence] : [];
+  const ofRows = rows.length
+    ? [isClassifier ? ownClass : predicted, errorCurve, distances, influence]
+    : [];
   const specs = [...ofRows, scores].map((make) => make(views)).filter(Boolean);
   return [
     isClassifier && rows.length ? confusion(rows, classes) : "",

@@ -18,7 +18,11 @@ function headlines(model) {
   const samples = { "Training samples": whole(summary.n_samples) };
   if (isClassifier(model)) {
     const share = summary.transfer ? NaN : 1 - summary.error_rate_cv;
-    return { "Right in cross-validation": percent(share), Classes: summary.target_names.length, ...samples };
+    return {
+      "Right in cross-validation": percent(share),
+      Classes: summary.target_names.length,
+      ...samples,
+    };
   }
   const errors = summary.target_names.slice(0, MOST_TOLD).map((name, at) => {
     const label = withUnit(`Expected error of ${name}`, summary.target_units[at]);
@@ -35,16 +39,20 @@ const r2 = (value) => figure(Math.floor(value * 1000) / 1000);
 function howGood(model) {
   const { summary } = model;
   if (isClassifier(model)) {
-    if (summary.transfer) return ["It was transferred. Only a test on the new instrument can tell."];
+    if (summary.transfer)
+      return ["It was transferred. Only a test on the new instrument can tell."];
     if (summary.error_rate_cv === undefined) return [NOT_VALIDATED];
-    return [`It named the wrong class for ${percent(summary.error_rate_cv)} of the samples, when each
-      was held out of training.`];
+    return [
+      `It named the wrong class for ${percent(summary.error_rate_cv)} of the samples, when each
+      was held out of training.`,
+    ];
   }
   const told = summary.target_names.slice(0, MOST_TOLD).map((name, at) => {
     const error = expectedError(summary, at);
     if (!Number.isFinite(error)) return NOT_VALIDATED;
     const size = amount(error, summary.target_units[at]);
-    if (summary.transfer) return `On the new instrument, expect ${name} to be off by about ${size}.`;
+    if (summary.transfer)
+      return `On the new instrument, expect ${name} to be off by about ${size}.`;
     const share = Math.floor(Math.max(0, summary.metrics[at].r2_cv) * 1000) / 1000;
     return `On new samples like these, expect ${name} to be off by about ${size} (the RMSECV).
       The model explains ${percent(share)} of its variation.`;
@@ -74,23 +82,31 @@ function doubts({ warnings, summary }) {
 function advice({ warnings }, test, aliases) {
   const has = (codes) => warnings.some((warning) => codes.includes(warning.code));
   if (has(GRAVE)) {
-    return [`Do not rely on this model. Check that the lab's values belong to these spectra, and add
-      samples that span a wider range.`];
+    return [
+      `Do not rely on this model. Check that the lab's values belong to these spectra, and add
+      samples that span a wider range.`,
+    ];
   }
   const toTest = html`<a href="#test">Test it</a> on samples that it never saw.`;
   return [
-    has(ABOUT_SAMPLES) && "Look at the doubtful samples below. Leave one out only if you find a cause.",
+    has(ABOUT_SAMPLES) &&
+      "Look at the doubtful samples below. Leave one out only if you find a cause.",
     has(ABOUT_REPLICATES) &&
       "If some spectra are rescans of one sample, bring the data again with a column that groups them.",
     !test && toTest,
-    test && !test.passed && html`See <a href="#test">which checks failed</a> before you rely on it.`,
-    test?.passed && (aliases.length ? "Keep sending samples to the lab, to watch over it." : "Release it."),
+    test &&
+      !test.passed &&
+      html`See <a href="#test">which checks failed</a> before you rely on it.`,
+    test?.passed &&
+      (aliases.length ? "Keep sending samples to the lab, to watch over it." : "Release it."),
   ];
 }
 
 function sentences(list) {
   const given = list.filter(Boolean);
-  return given.length === 1 ? given[0] : html`<ul>${given.map((each) => html`<li>${each}</li>`)}</ul>`;
+  return given.length === 1
+    ? given[0]
+    : html`<ul>${given.map((each) => html`<li>${each}</li>`)}</ul>`;
 }
 
 /** `test` is the latest stored evaluation, if there is one. */

@@ -22,7 +22,10 @@ export async function transfer(model) {
 
   async function send(request, element) {
     const made = await fitFrom(element, path`/v1/models/${model.id}/transfers`, request);
-    await goTo(modelPage(made.id), "This is the model for the new instrument. Test it there before you release it.");
+    await goTo(
+      modelPage(made.id),
+      "This is the model for the new instrument. Test it there before you release it.",
+    );
   }
   function onInput(value) {
     kind = value;

@@ -40,7 +40,10 @@ function componentPlot({ components: found, plainWeights, members }, k) {
       note: `Weights pick the component out of a spectrum, and loadings are its own shape.
         ${members.length > 1 ? "This is of the ensemble's best PLS member." : ""}`,
       y: { label: "Size" },
-      series: [line(found, weights, { name: "Weights", colour: BLUE }), beside(loadings, "Loadings")],
+      series: [
+        line(found, weights, { name: "Weights", colour: BLUE }),
+        beside(loadings, "Loadings"),
+      ],
     });
   }
   const sign = cosine < 0 ? -1 : 1; // a component's sign is arbitrary
@@ -52,7 +55,10 @@ function componentPlot({ components: found, plainWeights, members }, k) {
     y: { label: "Weight" },
     series: [
       line(found, weights, { name: "Reconstructed", colour: BLUE }),
-      beside(plainWeights[k].map((value) => sign * value), "Plain PLS"),
+      beside(
+        plainWeights[k].map((value) => sign * value),
+        "Plain PLS",
+      ),
     ],
   });
 }
@@ -65,7 +71,9 @@ function componentBrowser(views) {
   }
   const choices = views.components.components.map((_, k) => [String(k), String(k + 1)]);
   const picker = selectField("Component", "component", choices, { onInput });
-  const { node, update } = part(() => html`${componentPlot(views, shown)}<div class="in-corner">${picker}</div>`);
+  const { node, update } = part(
+    () => html`${componentPlot(views, shown)}<div class="in-corner">${picker}</div>`,
+  );
   node.className = "with-corner";
   return node;
 }

@@ -14,11 +14,22 @@ function heldOut(model, name, validation, samples) {
   return samples.items.map((sample) => {
     const row = rowOf.get(sample.sample_id);
     const [predicted, reference] = [own.predicted[row] ?? NaN, own.references[row] ?? NaN];
-    const found = { ...sample, id: sample.sample_id, predicted, reference, error: predicted - reference };
+    const found = {
+      ...sample,
+      id: sample.sample_id,
+      predicted,
+      reference,
+      error: predicted - reference,
+    };
     if (!classes) return found;
     const truth = largest("references", row);
     const named = largest("predicted", row).name;
-    return { ...found, trueClass: truth.name, namedClass: named, ownProbability: truth.predicted[row] };
+    return {
+      ...found,
+      trueClass: truth.name,
+      namedClass: named,
+      ownProbability: truth.predicted[row],
+    };
   });
 }
 
@@ -44,7 +55,8 @@ export async function viewsOf(model, at) {
     limits: samples?.limits,
     errorCurve: validation?.error_rates ?? ofTarget(validation)?.rmsecv,
     components,
-    plainWeights: components && components.origin !== "fitted" ? (await view("basis"))?.vectors : null,
+    plainWeights:
+      components && components.origin !== "fitted" ? (await view("basis"))?.vectors : null,
     coefficients: coefficients && { ...coefficients, values: ofTarget(coefficients).coefficients },
     members: ofTarget(members).members,
     reliance: ofTarget(members).reliance,

@@ -19,8 +19,14 @@ function openImport() {
       [file] = files;
       update();
     }
-    const settings = { help: "A JSON file that was exported from a model's page.", multiple: false };
-    return { fields: dropZone(file?.name ?? "Drop the model's file", "file", take, settings), verb: "Import" };
+    const settings = {
+      help: "A JSON file that was exported from a model's page.",
+      multiple: false,
+    };
+    return {
+      fields: dropZone(file?.name ?? "Drop the model's file", "file", take, settings),
+      verb: "Import",
+    };
   }
   openDialog("Import a model", view, async () => {
     if (!file) throw new Problem("Choose the file first.", "file");

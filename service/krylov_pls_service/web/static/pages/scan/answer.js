@@ -16,7 +16,8 @@ const NEXT_STEPS = {
   outlier: `Check that it is the right material, clean the window, and scan it again. If it is still
     an outlier, send the sample to the lab.`,
   invalid: "Check the instrument and the file, and scan it again.",
-  unchecked: "This model cannot tell a bad spectrum from a good one. Look at the spectrum yourself.",
+  unchecked:
+    "This model cannot tell a bad spectrum from a good one. Look at the spectrum yourself.",
 };
 
 function readings(prediction, result) {
@@ -41,7 +42,10 @@ export function answer(prediction, result) {
     <dd class="value">${value}${unit ? html`<small> ${unit}</small>` : ""}</dd>
     <dd class="interval">${below}</dd>
   </div>`;
-  const lines = [...result.reasons.map((reason) => `${reasonText(reason)}.`), NEXT_STEPS[result.status]];
+  const lines = [
+    ...result.reasons.map((reason) => `${reasonText(reason)}.`),
+    NEXT_STEPS[result.status],
+  ];
   const told = lines.filter(Boolean).map((text) => html`<li>${text}</li>`);
   return html`<section class="answer ${tone}" aria-label="Answer">
     <header>

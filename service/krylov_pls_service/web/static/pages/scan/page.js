@@ -11,7 +11,8 @@ import { empty, heading } from "../../ui/layout.js";
 import { slot } from "../../ui/loading.js";
 import { results } from "./results.js";
 
-const HINTS = "axis_unit signal_unit layout decimal_mark spectral_columns id_column ignore_columns sheet encoding";
+const HINTS =
+  "axis_unit signal_unit layout decimal_mark spectral_columns id_column ignore_columns sheet encoding";
 
 async function chooser() {
   const names = (await everything("/v1/aliases")).map((alias) => alias.name).sort();
@@ -56,10 +57,13 @@ export default async function scan(name) {
     predict();
   }
 
-  const instrument = { value: localStorage.getItem("instrument") ?? "", help: "Recorded with each scan." };
+  const instrument = {
+    value: localStorage.getItem("instrument") ?? "",
+    help: "Recorded with each scan.",
+  };
   const fields = html`${dropZone("Drop a scan here, or choose it", "file", take, {
-      help: "The file's name, or its column of ids, names the sample.",
-    })}
+    help: "The file's name, or its column of ids, names the sample.",
+  })}
     <details>
       <summary>Settings</summary>
       <div class="stack">
@@ -70,7 +74,10 @@ export default async function scan(name) {
         <p>${submit("Send the last file again", "")}</p>
       </div>
     </details>`;
-  render(form(fields, "", () => files.length && predict()), controls);
+  render(
+    form(fields, "", () => files.length && predict()),
+    controls,
+  );
 
   const note = [
     alias && modelName(model),
@@ -78,5 +85,9 @@ export default async function scan(name) {
     alias?.record ? "Scans are recorded" : "Scans are not recorded",
   ];
   const title = alias ? alias.name : modelName(model);
-  return [heading(title, { kind: "Scan", note: note.filter(Boolean).join(" · ") }), controls, answers.node];
+  return [
+    heading(title, { kind: "Scan", note: note.filter(Boolean).join(" · ") }),
+    controls,
+    answers.node,
+  ];
 }

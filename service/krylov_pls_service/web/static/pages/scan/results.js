@@ -15,7 +15,8 @@ import { whereUnusual } from "./unusual.js";
 const MOST_LISTED = 200;
 const FROM_BEST = ["ok", "unchecked", "suspect"];
 
-const badness = ({ status }) => (FROM_BEST.includes(status) ? FROM_BEST.indexOf(status) : FROM_BEST.length);
+const badness = ({ status }) =>
+  FROM_BEST.includes(status) ? FROM_BEST.indexOf(status) : FROM_BEST.length;
 
 function list(prediction, sorted, fields, choose) {
   const values = sorted.some((result) => result.label)
@@ -27,7 +28,8 @@ function list(prediction, sorted, fields, choose) {
   // By the model's id, so that the scans are not recorded a second time.
   const address = path`/v1/models/${prediction.model_id}/predict/upload`;
   const save = () => download(address, "predictions.csv", { body: formData(fields) });
-  const rest = sorted.length > MOST_LISTED ? `The first ${MOST_LISTED} are listed, and the file has all.` : "";
+  const rest =
+    sorted.length > MOST_LISTED ? `The first ${MOST_LISTED} are listed, and the file has all.` : "";
   return card(
     `All ${whole(sorted.length)} spectra`,
     html`<div class="toolbar">

@@ -41,16 +41,20 @@ export async function whereUnusual(modelId, form, reasons) {
 
   const { residuals, reconstructed, t2_contributions: contributions } = result;
   const isExtreme = !reasons.includes("q") && !reasons.includes("raw_residual");
-  const stretch = worstStretch(isExtreme ? contributions.map(Math.abs) : residuals.map((r) => r * r));
+  const stretch = worstStretch(
+    isExtreme ? contributions.map(Math.abs) : residuals.map((r) => r * r),
+  );
   const { band, words } = place(found, stretch);
   const standsOut = stretch.share >= STANDS_OUT;
   const shared = { x: variablesAxis(found), bands: standsOut ? [band] : [] };
   const scan = reconstructed.map((value, at) => value + residuals[at]);
   return html`<h2>Where it is unusual</h2>
     <p>
-      ${standsOut
-        ? `It is most unusual ${words}, the shaded stretch, which holds ${percent(stretch.share)} of the deviation.`
-        : "No one stretch stands out: the deviation is spread over the spectrum."}
+      ${
+        standsOut
+          ? `It is most unusual ${words}, the shaded stretch, which holds ${percent(stretch.share)} of the deviation.`
+          : "No one stretch stands out: the deviation is spread over the spectrum."
+      }
     </p>
     <div class="plots wide">
       ${plot({
@@ -59,7 +63,11 @@ export async function whereUnusual(modelId, form, reasons) {
         note: "Both are shown after the model's preprocessing.",
         y: { label: "Signal" },
         series: [
-          line(found, reconstructed, { name: "What the model can explain", colour: BLUE, dashed: true }),
+          line(found, reconstructed, {
+            name: "What the model can explain",
+            colour: BLUE,
+            dashed: true,
+          }),
           line(found, scan, { name: "This scan", colour: INK }),
         ],
       })}

@@ -18,14 +18,21 @@ const ROLES = {
 const LISTS = ["target_names", "spectral_columns", "ignore_columns"];
 
 const inHint = ({ name, last_name: last }) => (last ? `${name}:${last}` : name);
-const listed = (text) => (text ?? "").split(",").map((each) => each.trim()).filter(Boolean);
+const listed = (text) =>
+  (text ?? "")
+    .split(",")
+    .map((each) => each.trim())
+    .filter(Boolean);
 
 /** The hints that give one column another role, and leave the others as they were read. */
 export function withRole(hints, columns, column, role) {
   const [changed, name] = [{ ...hints }, inHint(column)];
   for (const [, hint] of Object.values(ROLES)) {
     if (changed[hint] === name) changed[hint] = "";
-    else if (LISTS.includes(hint)) changed[hint] = listed(changed[hint]).filter((n) => n !== name).join(", ");
+    else if (LISTS.includes(hint))
+      changed[hint] = listed(changed[hint])
+        .filter((n) => n !== name)
+        .join(", ");
   }
   const hint = ROLES[role][1];
   // Naming one target or spectral column would drop those that were found without a hint.
@@ -36,7 +43,8 @@ export function withRole(hints, columns, column, role) {
 }
 
 export function columnTable(columns, onChange) {
-  const title = ({ name, last_name: last, count }) => (last ? `${name} to ${last} (${count})` : name);
+  const title = ({ name, last_name: last, count }) =>
+    last ? `${name} to ${last} (${count})` : name;
   const choices = Object.entries(ROLES).map(([role, [words]]) => [role, words]);
   const hasSeveralFiles = new Set(columns.map((column) => column.file)).size > 1;
 

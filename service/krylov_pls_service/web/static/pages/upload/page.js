@@ -15,7 +15,8 @@ import { columnTable, withRole } from "./columns.js";
 
 const MORE_HINTS = `layout decimal_mark spectral_columns target_names ignore_columns id_column
   label_column group_column split_column test_values sheet references_sheet encoding`.split(/\s+/);
-const FORMATS = "CSV, Excel, JCAMP-DX, OPUS, SPC, OMNIC, MATLAB and more. One file, many, or a zip.";
+const FORMATS =
+  "CSV, Excel, JCAMP-DX, OPUS, SPC, OMNIC, MATLAB and more. One file, many, or a zip.";
 
 export default function upload() {
   let files = [];
@@ -43,7 +44,9 @@ export default function upload() {
     clearProblems(element);
     if (reading) return;
     element.querySelector("details").open = true;
-    showProblem(element, Object.assign(found, { location: found.location || "file" }), { focus: false });
+    showProblem(element, Object.assign(found, { location: found.location || "file" }), {
+      focus: false,
+    });
   }
   const readSoon = afterPause(read, 500);
 
@@ -74,14 +77,18 @@ export default function upload() {
   }
 
   async function keep() {
-    if (awaited) throw new Problem("The files are being read. Look at the result, and then keep it.");
+    if (awaited)
+      throw new Problem("The files are being read. Look at the result, and then keep it.");
     const dataset = await post("/v1/datasets/upload", body());
     await goTo(datasetPage(dataset.id), "The data was kept.");
   }
 
   function dropZones() {
     const look = files.length ? "" : "large";
-    const spectra = firstFew(files.map((file) => file.name), 3);
+    const spectra = firstFew(
+      files.map((file) => file.name),
+      3,
+    );
     const labHelp = "A table with a row for each sample id or file name.";
     return html`<div class="columns">
       ${dropZone(spectra || "Drop the spectra here, or choose them", "file", takeSpectra, {
@@ -89,11 +96,16 @@ export default function upload() {
         look,
       })}
       <div>
-        ${dropZone(references?.name ?? "The lab's values, if they are in a file of their own", "references", takeReferences, {
-          help: labHelp,
-          multiple: false,
-          look,
-        })}
+        ${dropZone(
+          references?.name ?? "The lab's values, if they are in a file of their own",
+          "references",
+          takeReferences,
+          {
+            help: labHelp,
+            multiple: false,
+            look,
+          },
+        )}
         ${references ? button("Do without this table", () => takeReferences([]), "text") : ""}
       </div>
     </div>`;
