@@ -13,13 +13,16 @@ export function figure(value, digits = 3) {
   return withMinus(size >= 10 ** digits ? value.toFixed(0) : value.toPrecision(digits));
 }
 
+export const scientific = (value, digits = 6) =>
+  withMinus(Number(value.toPrecision(digits)).toExponential());
+
 /** A setting, a position or a lab's own value, without trailing zeros. */
 export function number(value, digits = 6) {
   if (!Number.isFinite(value)) return NONE;
   const rounded = Math.abs(value) >= 10 ** digits ? Math.round(value) : +value.toPrecision(digits);
   const size = Math.abs(rounded);
   const isExtreme = size >= 1e9 || (size > 0 && size < 1e-4);
-  return withMinus(isExtreme ? (+value.toPrecision(digits)).toExponential() : String(rounded));
+  return isExtreme ? scientific(value, digits) : withMinus(String(rounded));
 }
 
 export const percent = (share) => (Number.isFinite(share) ? `${number(100 * share, 3)}%` : NONE);

@@ -62,6 +62,6 @@ export function evaluationView(found, summary) {
           ]
     }
     ${checksTable(found.checks ?? [], found.metrics?.length > 1)}
-    <p>Verdicts on the test spectra: ${verdicts.map(([status, n]) => html`${whole(n)} ${badge(status)} `)}</p>
+    <p>Verdicts on the test spectra: ${verdicts.map(([status, n]) => html`<span class="tally">${badge(status)} × ${whole(n)}</span>`)}</p>
   </div>`;
 }

@@ -1,7 +1,7 @@
 // Draws a plot's description with Chart.js. No other file knows that library's settings.
 
 import "../vendor/chart.umd.min.js";
-import { number } from "../lib/numbers.js";
+import { number, scientific } from "../lib/numbers.js";
 import { GREY, INK } from "./colours.js";
 
 const { Chart } = globalThis;
@@ -31,31 +31,45 @@ function dataset(series, at, isCrowded) {
   return { ...shared, ...look, borderWidth: shape === "cross" ? 1 : 0, type: "scatter" };
 }
 
-function scale(axis, guides, grace) {
-  const label = axis.tick ?? ((value) => number(value, 8));
-  function tick(value, _, ticks) {
-    const isPower = (each) => Math.abs(Math.log10(each) - Math.round(Math.log10(each))) < 1e-9;
-    const hasPowers = axis.log && ticks.filter((each) => isPower(each.value)).length > 1;
-    return hasPowers && !isPower(value) ? null : label(value);
+/** Round numbers at even steps. Chart.js would count from the axis's end, which is not round. */
+function setEvenTicks(scale, isWhole) {
+  const { min, max } = scale;
+  const step = Math.max(Chart.helpers.niceNum((max - min) / 7), isWhole ? 1 : 0);
+  const first = Math.ceil(min / step);
+  const length = Math.min(20, Math.floor(max / step) - first + 1);
+  scale.ticks = Array.from({ length }, (_, at) => ({ value: (first + at) * step }));
+  if (scale.options.reverse) scale.ticks.reverse();
+}
+
+/** Only the powers of ten, if there are two of them to read the axis by. */
+function keepPowers(scale) {
+  const isPower = ({ value }) => Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-9;
+  const powers = scale.ticks.filter(isPower);
+  if (powers.length > 1) scale.ticks = powers;
+}
+
+function scale(axis, guides) {
+  function label(value, _, ticks) {
+    const isTiny = ticks.some((tick) => tick.value && Math.abs(tick.value) < 1e-4);
+    return axis.tick?.(value) ?? (isTiny && value ? scientific(value) : number(value, 8));
+  }
+  function widen(scale) {
+    [scale.min, scale.max] = [scale.options.min ?? scale.min / 1.3, scale.options.max ?? scale.max * 1.3];
   }
   return {
     type: axis.log ? "logarithmic" : "linear",
     reverse: axis.reverse,
-    bounds: axis.tight ? "data" : "ticks",
+    bounds: "data",
     beginAtZero: axis.fromZero ?? false,
     offset: false,
-    grace: axis.log || axis.tight || axis.fromZero ? 0 : grace,
+    grace: axis.log || axis.tight ? 0 : "8%",
     suggestedMin: guides.length ? Math.min(...guides) : undefined,
     suggestedMax: guides.length ? Math.max(...guides) : undefined,
+    afterDataLimits: axis.log ? widen : undefined,
+    afterBuildTicks: axis.log ? keepPowers : (scale) => setEvenTicks(scale, axis.whole),
     title: { display: true, text: axis.label, color: INK },
     grid: { color: "#edf0f4", offset: false },
-    ticks: {
-      callback: tick,
-      includeBounds: false,
-      maxRotation: 0,
-      maxTicksLimit: axis.log ? 30 : 8,
-      precision: axis.whole ? 0 : undefined,
-    },
+    ticks: { callback: label, maxRotation: 0, autoSkipPadding: 8 },
   };
 }
 
@@ -101,7 +115,7 @@ export function drawChart(canvas, spec, afterDraw) {
       maintainAspectRatio: false,
       layout: { padding: { top: 6, right: 8 } },
       plugins: { legend: false, tooltip: false },
-      scales: { x: scale(spec.x, guides("x"), "2%"), y: scale(spec.y, guides("y"), "3%") },
+      scales: { x: scale(spec.x, guides("x")), y: scale(spec.y, guides("y")) },
     },
     plugins: [guidesPlugin(spec), { id: "told", afterRender: afterDraw }],
   });

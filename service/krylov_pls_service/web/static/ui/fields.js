@@ -35,8 +35,10 @@ export function textField(label, name, options = {}) {
 export const numberField = (label, name, options) =>
   textField(label, name, { ...options, numeric: true });
 
-export const reasonField = (options) =>
-  textField("Reason", "reason", { required: true, help: "Kept in the audit trail.", ...options });
+export function reasonField({ required = true, ...options } = {}) {
+  const label = required ? "Reason" : "Reason (optional)";
+  return textField(label, "reason", { required, help: "Kept in the audit trail.", ...options });
+}
 
 /** `choices` is a list of [value, text]. */
 export function options(choices, chosen) {

@@ -22,7 +22,15 @@ function stored({ matched, unmatched, warnings }) {
   </div>`;
 }
 
-function typingForm(alias, model, whenStored) {
+/** A result goes to the latest scan of its id, which need not be the one that was suggested. */
+async function addressee(alias, sampleId, suggestion) {
+  if (suggestion?.sample_id !== sampleId) return { sample_id: sampleId };
+  const { items } = await get(`${alias.address}/measurements`, { sample_id: sampleId, limit: 1 });
+  return items[0]?.id === suggestion.id ? { sample_id: sampleId } : { measurement_id: suggestion.id };
+}
+
+/** `picked.scan` is the suggestion whose result is being typed, if any. */
+function typingForm(alias, model, picked, whenStored) {
   const { target_names: names, target_units: units } = model.summary;
   const valueAt = (at) => `items[0].values[${at}]`;
   const valueFields = isClassifier(model)
@@ -43,12 +51,13 @@ function typingForm(alias, model, whenStored) {
   }
   async function send(typed, element) {
     showOutcome(element, "");
-    const items = [{ sample_id: typed.sample_id, ...resultOf(typed) }];
+    const items = [{ ...resultOf(typed), ...(await addressee(alias, typed.sample_id, picked.scan)) }];
     const found = await post(`${alias.address}/references`, { items });
     if (!found.matched)
       throw new Problem(found.warnings.map((each) => each.message).join(" "), "sample_id");
     showOutcome(element, stored(found));
     for (const control of element.querySelectorAll("input, select")) control.value = "";
+    picked.scan = null;
     element.elements.sample_id.focus();
     whenStored();
   }
@@ -90,11 +99,12 @@ function tableForm(alias, model, whenStored) {
   return form(fields, "", send);
 }
 
-async function suggested(alias) {
+async function suggested(alias, picked) {
   const { items } = await get(`${alias.address}/suggestions`);
   if (!items.length) return empty("No recent scan lacks a lab result.");
   function enter(scan) {
     const id = document.querySelector("[name=sample_id]");
+    picked.scan = scan;
     id.value = scan.sample_id;
     id.form.elements[1].focus();
   }
@@ -110,10 +120,11 @@ async function suggested(alias) {
 
 export function labResults(alias, model) {
   const suggestions = slot();
-  const refresh = () => suggestions.show(() => suggested(alias));
+  const picked = { scan: null };
+  const refresh = () => suggestions.show(() => suggested(alias, picked));
   refresh();
   return html`<div class="columns">
-      ${card("Type a result", typingForm(alias, model, refresh))}
+      ${card("Type a result", typingForm(alias, model, picked, refresh))}
       ${card("Or drop a table of them", tableForm(alias, model, refresh))}
     </div>
     ${card("Worth sending to the lab", suggestions.node)}`;

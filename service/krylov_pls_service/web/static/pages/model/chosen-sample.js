@@ -77,8 +77,11 @@ export function chosenSample(model, views, selection, leaving) {
         <h2>${id}</h2>
         ${button("Choose another", () => selection.choose(null), "text")}
       </div>
-      ${row ? figuresOf(row, views) : ""} ${hasSpectra ? later(() => spectrum(id)) : ""}
-      ${leaving?.formFor(id)}`;
+      <div class="one-sample">
+        <div>${row ? figuresOf(row, views) : ""}</div>
+        <div>${hasSpectra ? later(() => spectrum(id)) : ""}</div>
+        ${leaving?.formFor(id)}
+      </div>`;
   }
 
   function find({ sample }) {

@@ -56,7 +56,7 @@ function errorCurve({ errorCurve: errors, members, isClassifier, unit }) {
     title: "Error against components",
     note:
       members.length > 1 ? OF_THE_LEAD : "Past the lowest point, more components only fit noise.",
-    x: { label: "Components", whole: true, tight: true },
+    x: { label: "Components", whole: true, fromZero: true },
     y: isClassifier
       ? { label: "Wrongly named", fromZero: true, tick: percent }
       : { label: withUnit("RMSECV", unit), fromZero: true },

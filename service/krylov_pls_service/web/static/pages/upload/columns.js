@@ -48,6 +48,8 @@ export function columnTable(columns, onChange) {
   const choices = Object.entries(ROLES).map(([role, [words]]) => [role, words]);
   const hasSeveralFiles = new Set(columns.map((column) => column.file)).size > 1;
 
+  const why = ({ reason }) => (reason?.startsWith("ignore_columns") ? "As you chose" : reason);
+
   function roleOf(column) {
     if (!(column.role in ROLES)) return plain(column.role);
     return html`<select
@@ -59,7 +61,7 @@ export function columnTable(columns, onChange) {
   }
   return table("Columns", columns, {
     Column: (column) => html`${title(column)}
-      <small>${[hasSeveralFiles && column.file, column.reason].filter(Boolean).join(" · ")}</small>`,
+      <small>${[hasSeveralFiles && column.file, why(column)].filter(Boolean).join(" · ")}</small>`,
     "Read as": roleOf,
   });
 }
