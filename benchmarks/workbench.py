@@ -92,7 +92,9 @@ def main():
         pages, browser = fill(server.client, table), launch(driver)
 
         def timed(path, *given):
-            return [seconds_until_usable(browser, server.url + path, *given) for _ in range(REPEATS)]
+            return [
+                seconds_until_usable(browser, server.url + path, *given) for _ in range(REPEATS)
+            ]
 
         medians = [show(name, timed(path)) for name, path in pages.items()]
         size = table.stat().st_size / 1e6

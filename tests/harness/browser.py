@@ -6,7 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
 
 _DROP = """(zone, files) => {
   const dataTransfer = new DataTransfer();
@@ -22,7 +23,9 @@ _PIXEL = """(surface, [id, x]) => {
 
 
 def launch(driver):
-    return driver.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+    return driver.chromium.launch(
+        executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
+    )
 
 
 def settle(page):
@@ -34,7 +37,9 @@ def settle(page):
 
 def drop(page, *files, on=""):
     """Drops files on the first zone whose text has `on`. Each is a Path, or (name, text)."""
-    pairs = [(f.name, f.read_bytes()) if isinstance(f, Path) else (f[0], f[1].encode()) for f in files]
+    pairs = [
+        (f.name, f.read_bytes()) if isinstance(f, Path) else (f[0], f[1].encode()) for f in files
+    ]
     encoded = [(name, base64.b64encode(content).decode()) for name, content in pairs]
     page.locator(".drop", has_text=on).first.evaluate(_DROP, encoded)
 

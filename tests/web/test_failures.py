@@ -22,7 +22,9 @@ def problem_beside(page, control):
 @pytest.mark.extended
 def test_a_file_that_is_refused_can_be_read_with_a_hint(server, visit, look):
     page = visit(server, "/data/new")
-    drop(page, ("<b>oil.csv", "id,fat,acid,400,402,404\na,1,<0.1,1,2,4\nb,2,3,3,5,6\nc,3,4,2,2,7\n"))
+    drop(
+        page, ("<b>oil.csv", "id,fat,acid,400,402,404\na,1,<0.1,1,2,4\nb,2,3,3,5,6\nc,3,4,2,2,7\n")
+    )
     expect(page.get_by_role("alert")).to_contain_text("<b>oil.csv")
     page.get_by_label("Name of the data set").fill("Oils")
     look(page, "upload-failed")
@@ -77,7 +79,9 @@ def test_a_fit_shows_its_progress_until_it_is_cancelled(server, client, visit):
     page.get_by_label("Cross-validation").select_option("leave_one_out")
     press(page, "Train")
     try:
-        expect(page.get_by_role("progressbar")).to_have_attribute("value", re.compile(r"0\.\d*[1-9]"))
+        expect(page.get_by_role("progressbar")).to_have_attribute(
+            "value", re.compile(r"0\.\d*[1-9]")
+        )
         press(page, "Cancel")
         expect(page.get_by_role("alert")).to_have_text("The training was cancelled.")
         expect(page.get_by_label("Method").first).to_have_value("kernel_pls")

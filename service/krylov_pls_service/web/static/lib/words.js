@@ -56,6 +56,13 @@ export function firstFew(names, most = 5) {
   return names.slice(0, most).join(", ") + (more > 0 ? ` and ${whole(more)} more` : "");
 }
 
+/** The items of a text that has commas between them. */
+export const listed = (text = "") =>
+  text
+    .split(",")
+    .map((each) => each.trim())
+    .filter(Boolean);
+
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 export const moment = (time) => MOMENT.format(new Date(time));
 

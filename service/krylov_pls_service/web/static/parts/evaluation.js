@@ -51,6 +51,7 @@ function checksTable(checks, hasSeveralTargets) {
 
 export function evaluationView(found, summary) {
   const verdicts = Object.entries(found.status_counts).filter(([, n]) => n);
+  const tally = ([status, n]) => html`<span class="tally">${badge(status)} × ${whole(n)}</span>`;
   return html`<div class="stack">
     ${warningList(found.warnings)}
     ${
@@ -62,6 +63,6 @@ export function evaluationView(found, summary) {
           ]
     }
     ${checksTable(found.checks ?? [], found.metrics?.length > 1)}
-    <p>Verdicts on the test spectra: ${verdicts.map(([status, n]) => html`<span class="tally">${badge(status)} × ${whole(n)}</span>`)}</p>
+    <p>Verdicts on the test spectra: ${verdicts.map(tally)}</p>
   </div>`;
 }

@@ -3,6 +3,7 @@
 import { patch, remove } from "../lib/api.js";
 import { goTo } from "../lib/navigation.js";
 import { html } from "../lib/view.js";
+import { listed } from "../lib/words.js";
 import { dialogButton } from "../ui/dialog.js";
 import { about, reasonField, textField } from "../ui/fields.js";
 
@@ -18,10 +19,9 @@ export function renameButton(address, thing) {
   ];
   async function send(typed) {
     // Tags that were not touched are not sent, since one of them may hold a comma.
-    const list = typed.tags.split(",").map((tag) => tag.trim());
     await patch(address, {
       ...typed,
-      tags: typed.tags === tags ? undefined : list.filter(Boolean),
+      tags: typed.tags === tags ? undefined : listed(typed.tags),
     });
     await goTo(location.pathname, "Saved.");
   }

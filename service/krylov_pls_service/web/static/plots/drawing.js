@@ -54,7 +54,10 @@ function scale(axis, guides) {
     return axis.tick?.(value) ?? (isTiny && value ? scientific(value) : number(value, 8));
   }
   function widen(scale) {
-    [scale.min, scale.max] = [scale.options.min ?? scale.min / 1.3, scale.options.max ?? scale.max * 1.3];
+    [scale.min, scale.max] = [
+      scale.options.min ?? scale.min / 1.3,
+      scale.options.max ?? scale.max * 1.3,
+    ];
   }
   return {
     type: axis.log ? "logarithmic" : "linear",

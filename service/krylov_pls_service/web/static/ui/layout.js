@@ -32,7 +32,7 @@ export function tabs(views) {
     return html`<nav class="tabs" aria-label="Parts of this page">${titles.map(tab)}</nav>
       ${later(views[open])}`;
   });
-  addEventListener("hashchange", () => titles.map(anchor).includes(location.hash) && update());
+  addEventListener("hashchange", () => location.hash === "#main" || update()); // but for the skip link
   return node;
 }
 

@@ -26,7 +26,9 @@ function stored({ matched, unmatched, warnings }) {
 async function addressee(alias, sampleId, suggestion) {
   if (suggestion?.sample_id !== sampleId) return { sample_id: sampleId };
   const { items } = await get(`${alias.address}/measurements`, { sample_id: sampleId, limit: 1 });
-  return items[0]?.id === suggestion.id ? { sample_id: sampleId } : { measurement_id: suggestion.id };
+  return items[0]?.id === suggestion.id
+    ? { sample_id: sampleId }
+    : { measurement_id: suggestion.id };
 }
 
 /** `picked.scan` is the suggestion whose result is being typed, if any. */
@@ -51,7 +53,9 @@ function typingForm(alias, model, picked, whenStored) {
   }
   async function send(typed, element) {
     showOutcome(element, "");
-    const items = [{ ...resultOf(typed), ...(await addressee(alias, typed.sample_id, picked.scan)) }];
+    const items = [
+      { ...resultOf(typed), ...(await addressee(alias, typed.sample_id, picked.scan)) },
+    ];
     const found = await post(`${alias.address}/references`, { items });
     if (!found.matched)
       throw new Problem(found.warnings.map((each) => each.message).join(" "), "sample_id");
@@ -88,7 +92,11 @@ function tableForm(alias, model, whenStored) {
     "decimal_mark",
     "encoding",
   ];
-  const fields = html`${dropZone("Drop the lab's table here, or choose it", "file", take, { help, multiple: false })}
+  const zone = dropZone("Drop the lab's table here, or choose it", "file", take, {
+    help,
+    multiple: false,
+  });
+  const fields = html`${zone}
     <details>
       <summary>If the table is not understood</summary>
       <div class="stack">

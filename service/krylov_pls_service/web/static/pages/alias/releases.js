@@ -53,7 +53,9 @@ export async function releases(alias) {
   const consequence = "Every instrument and program that asks for this name will be refused.";
   const content = html`<div class="stack">
     ${history}
-    <p class="note">To move ${alias.name}, open another ${link("/models", "model")} and release it under this name.</p>
+    <p class="note">
+      To move ${alias.name}, open another ${link("/models", "model")} and release it under this name.
+    </p>
     <div class="actions">
       ${rollBackButton(alias)} ${recordingButton(alias)}
       ${deleteButton(alias.address, alias.name, { consequence, thenOpen: "/" })}

@@ -43,11 +43,11 @@ const labResult = (scan) =>
 
 export function scans(alias) {
   const address = `${alias.address}/measurements`;
+  const { Verdict, ...before } = SCAN_COLUMNS;
+  const columns = { ...before, "Lab result": labResult, Verdict };
   const query = {};
   const list = pagedList(address, (items) =>
-    items.length
-      ? table("Scans", items, { ...SCAN_COLUMNS, "Lab result": labResult })
-      : empty("There is no such scan."),
+    items.length ? table("Scans", items, columns) : empty("There is no such scan."),
   );
   const filter = (name) => (value) => list.find({ ...Object.assign(query, { [name]: value }) });
   return html`<div class="card">

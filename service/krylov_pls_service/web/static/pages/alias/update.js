@@ -4,7 +4,7 @@ import { everything, path } from "../../lib/api.js";
 import { modelPage } from "../../lib/navigation.js";
 import { count, figure, percent, whole } from "../../lib/numbers.js";
 import { html } from "../../lib/view.js";
-import { modelName, moment } from "../../lib/words.js";
+import { errorText, listed, modelName, moment } from "../../lib/words.js";
 import { fitFrom } from "../../parts/fitting.js";
 import { datasetField } from "../../parts/pickers.js";
 import { releaseButton } from "../../parts/release.js";
@@ -32,7 +32,7 @@ function comparison({
   });
 }
 
-function outcome(alias, made) {
+function outcome(alias, model, made) {
   return card(
     "The updated model",
     html`<div class="stack">
@@ -40,7 +40,12 @@ function outcome(alias, made) {
         It learned from ${count(made.update.n_new_samples, "new sample")}. Both errors are on those
         samples, each held out. ${alias.name} keeps its present model until you release this one.
       </p>
-      ${comparison(made.update)} ${warningList(made.warnings)}
+      ${comparison(made.update)}
+      <p>
+        Over all of its samples, its expected error is <strong>${errorText(made)}</strong>. That of
+        the model in use is <strong>${errorText(model)}</strong>.
+      </p>
+      ${warningList(made.warnings)}
       <div class="actions">
         ${releaseButton(made, { alias: alias.name })}
         <a class="button" href=${modelPage(made.id)}>Look at it first</a>
@@ -53,16 +58,19 @@ export async function update(alias, model) {
   const datasets = await everything("/v1/datasets");
   const result = slot();
 
-  async function send(request, element) {
+  async function send({ exclude_samples: typed, ...others }, element) {
+    const request = { ...others, exclude_samples: listed(typed) };
     const made = await fitFrom(element, path`/v1/models/${alias.name}/updates`, request);
-    await result.show(async () => outcome(alias, made));
+    await result.show(async () => outcome(alias, model, made));
   }
   const day = moment(Date.now()).split(",")[0];
   const name = `${modelName(model).replace(/, updated [^,]*$/, "")}, updated ${day}`;
   const source = { required: false, blank: "The recorded scans that have lab results" };
+  const help = "Their ids, with commas between them.";
   const fields = html`<p>This trains the same recipe again, on its old samples and the new ones.</p>
     <div class="columns">
       ${datasetField("New samples", "dataset_id", datasets, source)}
+      ${textField("New samples to leave out (optional)", "exclude_samples", { help })}
       ${textField("Name of the new model", "name", { value: name })} ${reasonField({ required: false })}
     </div>`;
   return [card("Update the model", form(fields, submit("Train the update"), send)), result.node];

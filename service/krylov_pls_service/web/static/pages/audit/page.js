@@ -69,6 +69,7 @@ export default function audit() {
   const actions = actionButton("Download CSV", () =>
     download(withQuery("/v1/audit", query), "audit.csv"),
   );
-  return html`${heading("Audit trail", { note: "Every change, newest first. Nothing edits or deletes an entry.", actions })}
+  const note = "Every change, newest first. Nothing edits or deletes an entry.";
+  return html`${heading("Audit trail", { note, actions })}
     <div class="card stack">${form(fields, submit("Find", ""), find)}${list.node}</div>`;
 }

@@ -86,6 +86,9 @@ export function preprocessingSection(dataset, measured, recipe, redraw, formElem
       ${end("From", "start")} ${end("To", "end")} ${removeButton(recipe.bands, at)}
     </div>`;
   }
+  function ranges() {
+    return about("preprocessing[0]", html`<div class="stack">${recipe.bands.map(range)}</div>`);
+  }
   function step(each, at) {
     const where = recipe.locationOf(at);
     const title = each.bands ? stepsText([each]) : stepName(each.kind);
@@ -108,7 +111,7 @@ export function preprocessingSection(dataset, measured, recipe, redraw, formElem
       : ""
   }
     <div class="plots wide">${rangesPlot}${preview.node}</div>
-    ${recipe.bands.length ? about("preprocessing[0]", html`<div class="stack">${recipe.bands.map(range)}</div>`) : ""}
+    ${recipe.bands.length ? ranges() : ""}
     ${recipe.steps.map(step)}
     <div class="toolbar together">
       ${selectField("Step", "preprocessing", kinds)} ${button("Add the step", addStep)}

@@ -62,8 +62,10 @@ export function methodFields(recipe, changed) {
   const { method } = recipe;
   const tie = (property) => tiedTo(recipe, property, changed);
   const methods = recipe.methods.map(({ name, title }) => [name, title]);
+  const chosen = { ...tie("methodName"), value: method.name, help: ADVICE[method.name] };
+  const scaled = { ...tie("scale"), checked: recipe.scale };
   return html`<div class="row">
-      ${selectField("Method", "method", methods, { ...tie("methodName"), value: method.name, help: ADVICE[method.name] })}
+      ${selectField("Method", "method", methods, chosen)}
       ${
         method.has_components
           ? numberField("Components", "n_components", { ...tie("components"), placeholder: CHOSEN })
@@ -75,7 +77,7 @@ export function methodFields(recipe, changed) {
       ${recipe.classify ? "" : selectField("Fit the values", "target_transform", TRANSFORMS, tie("transform"))}
       ${textField("Name of the model", "name", tie("name"))}
     </div>
-    ${about("scale", checkbox("Scale each variable to the same spread", "scale", { ...tie("scale"), checked: recipe.scale }))}`;
+    ${about("scale", checkbox("Scale each variable to the same spread", "scale", scaled))}`;
 }
 
 export function excludedNote(recipe, changed) {

@@ -117,7 +117,8 @@ function scores({ components: found, rows, name, members, isClassifier }) {
   const colouring = isClassifier ? byClass(own("trueClass")) : byValue(own("reference"));
   return {
     title: "Scores",
-    note: `The samples as the model sees them, by ${isClassifier ? "class" : name}. ${members.length > 1 ? OF_THE_LEAD : ""}`,
+    note: `The samples as the model sees them, by ${isClassifier ? "class" : name}.
+      ${members.length > 1 ? OF_THE_LEAD : ""}`,
     x: { label: "Component 1" },
     y: { label: second ? "Component 2" : "Sample" },
     series: cloud(found.sample_ids.length, colouring, pointOf),

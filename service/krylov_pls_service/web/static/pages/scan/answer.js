@@ -42,11 +42,8 @@ export function answer(prediction, result) {
     <dd class="value">${value}${unit ? html`<small> ${unit}</small>` : ""}</dd>
     <dd class="interval">${below}</dd>
   </div>`;
-  const lines = [
-    ...result.reasons.map((reason) => `${reasonText(reason)}.`),
-    NEXT_STEPS[result.status],
-  ];
-  const told = lines.filter(Boolean).map((text) => html`<li>${text}</li>`);
+  const why = result.reasons.map((reason) => `${reasonText(reason)}.`).join(" ");
+  const told = (title, text) => (text ? html`<p><strong>${title}</strong> ${text}</p>` : "");
   return html`<section class="answer ${tone}" aria-label="Answer">
     <header>
       <h2><span aria-hidden="true">${sign}</span> ${word}</h2>
@@ -54,6 +51,6 @@ export function answer(prediction, result) {
     </header>
     <p>Sample <strong>${result.sample_id}</strong></p>
     ${shown.length ? html`<dl class="readings ${shown.length > 1 ? "several" : ""}">${shown.map(block)}</dl>` : ""}
-    ${told.length ? html`<ul>${told}</ul>` : ""}
+    ${told("What to do:", NEXT_STEPS[result.status])} ${told("Why:", why)}
   </section>`;
 }

@@ -2,7 +2,7 @@
 
 import { everything, formData, get, nullIf, path, post } from "../../lib/api.js";
 import { scanPage } from "../../lib/navigation.js";
-import { html, render } from "../../lib/view.js";
+import { html, part, render } from "../../lib/view.js";
 import { errorText, modelName } from "../../lib/words.js";
 import { hintFields } from "../../parts/hints.js";
 import { dropZone, textField } from "../../ui/fields.js";
@@ -25,10 +25,26 @@ async function chooser() {
   ];
 }
 
-export default async function scan(name) {
-  if (!name) return chooser();
+async function lookUp(name) {
   const model = await get(path`/v1/models/${name}`);
   const alias = name === model.id ? null : await get(path`/v1/aliases/${name}`).catch(nullIf(404));
+  return { model, alias };
+}
+
+function title(model, alias) {
+  const note = [
+    alias && modelName(model),
+    model.summary && `Expected error: ${errorText(model)}`,
+    alias?.record ? "Scans are recorded" : "Scans are not recorded",
+  ];
+  const name = alias ? alias.name : modelName(model);
+  return heading(name, { kind: "Scan", note: note.filter(Boolean).join(" · ") });
+}
+
+export default async function scan(name) {
+  if (!name) return chooser();
+  let { model, alias } = await lookUp(name);
+  const top = part(() => title(model, alias));
   const answers = slot();
   const controls = document.createElement("div");
   let files = [];
@@ -44,7 +60,12 @@ export default async function scan(name) {
     return answers.show(async () => {
       try {
         const address = path`/v1/models/${name}/predict/upload`;
-        return results(await post(address, formData({ ...fields, instrument })), fields);
+        const prediction = await post(address, formData({ ...fields, instrument }));
+        if (prediction.model_id !== model.id) {
+          ({ model, alias } = await lookUp(name)); // it was moved while this page stood open
+          top.update();
+        }
+        return results(prediction, fields);
       } catch (problem) {
         problem.location ||= "file";
         if (fields.file === files) showProblem(element, problem, { focus: false });
@@ -79,15 +100,6 @@ export default async function scan(name) {
     controls,
   );
 
-  const note = [
-    alias && modelName(model),
-    model.summary && `Expected error: ${errorText(model)}`,
-    alias?.record ? "Scans are recorded" : "Scans are not recorded",
-  ];
-  const title = alias ? alias.name : modelName(model);
-  return [
-    heading(title, { kind: "Scan", note: note.filter(Boolean).join(" · ") }),
-    controls,
-    answers.node,
-  ];
+  top.update();
+  return [top.node, controls, answers.node];
 }

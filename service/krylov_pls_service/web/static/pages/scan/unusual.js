@@ -9,7 +9,7 @@ import { plot } from "../../plots/plot.js";
 import { line, variablesAxis } from "../../plots/spectra.js";
 
 const STRETCH = 0.1; // of the variables
-const STANDS_OUT = 0.3; // of the whole, within one stretch
+const STANDS_OUT = 0.5; // of the whole, within one stretch
 
 /** The stretch with the largest sum: its first and last place, and its share of the whole. */
 function worstStretch(sizes) {
@@ -52,7 +52,8 @@ export async function whereUnusual(modelId, form, reasons) {
     <p>
       ${
         standsOut
-          ? `It is most unusual ${words}, the shaded stretch, which holds ${percent(stretch.share)} of the deviation.`
+          ? `It is most unusual ${words}, the shaded stretch, which holds
+            ${percent(stretch.share)} of the deviation.`
           : "No one stretch stands out: the deviation is spread over the spectrum."
       }
     </p>

@@ -1,7 +1,7 @@
 // How each column was understood, and the hints that correct it.
 
 import { html } from "../../lib/view.js";
-import { plain } from "../../lib/words.js";
+import { listed, plain } from "../../lib/words.js";
 import { options } from "../../ui/fields.js";
 import { table } from "../../ui/layout.js";
 
@@ -18,11 +18,6 @@ const ROLES = {
 const LISTS = ["target_names", "spectral_columns", "ignore_columns"];
 
 const inHint = ({ name, last_name: last }) => (last ? `${name}:${last}` : name);
-const listed = (text) =>
-  (text ?? "")
-    .split(",")
-    .map((each) => each.trim())
-    .filter(Boolean);
 
 /** The hints that give one column another role, and leave the others as they were read. */
 export function withRole(hints, columns, column, role) {
