@@ -125,7 +125,7 @@ def test_each_of_several_targets_has_its_own_figures(server, client, visit, look
     data = as_data(MEATS.take(range(30)))
     data["targets"][2] |= {"unit": "%"}
     request = {"method": "auto", "n_components": 4, "target_names": ["fat", "protein"]}
-    model = train(client, data=data, **request)
+    model = train(client, data=data, validation={"folds": 2}, **request)
     page = visit(server, f"/models/{model['id']}")
     error = model["summary"]["metrics"][1]["rmsecv"]
     expect(fact(page, "Expected error of protein (%)")).to_have_text(f"{error:#.3g}")

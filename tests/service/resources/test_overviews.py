@@ -1,4 +1,4 @@
-"""What the workbench draws from: overviews, previews, the list of methods and a file's residuals."""
+"""What the workbench draws from: overviews, previews, the methods and a file's residuals."""
 
 import numpy as np
 import pytest

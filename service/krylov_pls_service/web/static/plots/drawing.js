@@ -9,6 +9,7 @@ Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
 Chart.defaults.color = "#566271";
 
 const DASH = [5, 4];
+const MARGIN = 0.04; // of an axis
 const CROWD = 600; // past so many points, each is drawn smaller
 
 function dataset(series, at, isCrowded) {
@@ -48,16 +49,18 @@ function keepPowers(scale) {
   if (powers.length > 1) scale.ticks = powers;
 }
 
+/** Room around the outermost points, unless the axis is zoomed. */
+function addMargins(scale, { log, fromZero }) {
+  const { min, max } = scale;
+  const margin = log ? (max / min) ** MARGIN : (max - min) * MARGIN;
+  scale.min = scale.options.min ?? (log ? min / margin : fromZero ? min : min - margin);
+  scale.max = scale.options.max ?? (log ? max * margin : max + margin);
+}
+
 function scale(axis, guides) {
   function label(value, _, ticks) {
     const isTiny = ticks.some((tick) => tick.value && Math.abs(tick.value) < 1e-4);
     return axis.tick?.(value) ?? (isTiny && value ? scientific(value) : number(value, 8));
-  }
-  function widen(scale) {
-    [scale.min, scale.max] = [
-      scale.options.min ?? scale.min / 1.3,
-      scale.options.max ?? scale.max * 1.3,
-    ];
   }
   return {
     type: axis.log ? "logarithmic" : "linear",
@@ -65,10 +68,9 @@ function scale(axis, guides) {
     bounds: "data",
     beginAtZero: axis.fromZero ?? false,
     offset: false,
-    grace: axis.log || axis.tight ? 0 : "8%",
     suggestedMin: guides.length ? Math.min(...guides) : undefined,
     suggestedMax: guides.length ? Math.max(...guides) : undefined,
-    afterDataLimits: axis.log ? widen : undefined,
+    afterDataLimits: axis.tight ? undefined : (scale) => addMargins(scale, axis),
     afterBuildTicks: axis.log ? keepPowers : (scale) => setEvenTicks(scale, axis.whole),
     title: { display: true, text: axis.label, color: INK },
     grid: { color: "#edf0f4", offset: false },
