@@ -28,7 +28,7 @@ N_LAB_RESULTS = 40
 
 
 def picture(page, name, top="header.bar", bottom="main"):
-    """Saves the page from the top of one element to the bottom of another, in 128 colours."""
+    """Saves the page from the top of one element to the bottom of another, in 256 colours."""
     settle(page)
     page.mouse.move(0, 0)
     page.evaluate("document.activeElement.blur(), scrollTo(0, 0)")
@@ -36,13 +36,13 @@ def picture(page, name, top="header.bar", bottom="main"):
     start = max(0, first["y"] - 10)
     clip = {"x": 0, "y": start, "width": 1280, "height": last["y"] + last["height"] + 10 - start}
     image = Image.open(io.BytesIO(page.screenshot(full_page=True, clip=clip))).convert("RGB")
-    few = image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    few = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     few.save(Path(__file__).with_name(f"tour-{name}.png"), optimize=True)
 
 
 def make_a_model(page):
     follow(page, "New calibration")
-    drop(page, ("tecator.csv", TECATOR.read_text().replace("fat", "fat (%)", 1)))
+    drop(page, TECATOR)
     page.get_by_label("Unit of the axis").select_option("nm")
     page.get_by_label("Signal").select_option("absorbance")
     settle(page)

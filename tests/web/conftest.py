@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from harness.browser import CHROMIUM, launch, settle
 
-PATIENCE_MS = int(os.environ.get("PATIENCE_MS", 60_000))  # a guard against hanging, not a measure
+PATIENCE_MS = 60_000  # a guard against hanging, not a measure
 TABLET = 768  # pixels
 
 

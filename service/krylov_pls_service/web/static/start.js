@@ -7,6 +7,8 @@ import { problemNotice, warningList } from "./ui/notices.js";
 const frame = document.getElementById("page");
 const name = decodeURIComponent(location.pathname.split("/")[2] ?? "");
 
+const GONE = html`<p>It may have been deleted, or the address may be mistyped.</p>`;
+
 function newsNotice(news) {
   if (!news) return "";
   return html`<p class="notice good" role="status">${news.message}</p>
@@ -17,7 +19,7 @@ function failure(problem) {
   const titles = { 403: "Your key does not open this page", 404: "There is nothing here" };
   return html`<div class="card narrow">
     <h1>${titles[problem.status] ?? "This page could not be loaded"}</h1>
-    ${problemNotice(problem)}
+    ${problem.status === 404 ? GONE : problemNotice(problem)}
     <a class="button primary" href="/">Go to the home page</a>
   </div>`;
 }

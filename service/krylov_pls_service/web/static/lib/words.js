@@ -28,7 +28,7 @@ const REASONS = {
   t2: "An extreme mix of familiar things (high T²)",
   q: "Something that the model has never seen (high Q)",
   outside_range: "The value is outside the calibrated range",
-  raw_residual: "A fault in the raw spectrum, such as a spike or a step",
+  raw_residual: "Something unusual in the raw spectrum, before preprocessing",
   no_class: "The spectrum is far from every class",
   disagreement: "The ensemble's members disagree more than usual",
   flat_spectrum: "The spectrum is flat",

@@ -20,10 +20,10 @@ export function clearProblems(scope) {
   }
 }
 
-/** `scope` has a `.problem` of its own at its end, for one that is about no field. */
-export function showProblem(scope, problem, { focus = true } = {}) {
+/** A problem that is about no field goes to the field `otherwise`, or else to the scope's end. */
+export function showProblem(scope, problem, { focus = true, otherwise } = {}) {
   if (!(problem instanceof Problem)) console.error(problem);
-  const place = placeFor(scope, problem.location);
+  const place = placeFor(scope, problem.location) ?? placeFor(scope, otherwise);
   const note = (place ?? scope).querySelector(":scope > .problem");
   note.textContent = problem.message;
   note.hidden = false;

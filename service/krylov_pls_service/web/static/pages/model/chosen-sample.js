@@ -23,7 +23,7 @@ function figuresOf(row, { unit, isClassifier }) {
         Reference: `${number(row.reference)} ${unit}`,
         Predicted: `${figure(row.predicted, 4)} ${unit} (off by ${amount(row.error)})`,
       };
-  const reasons = row.reasons.map((reason) => html`<div class="note">${reasonText(reason)}</div>`);
+  const reasons = row.reasons.map((reason) => html`<p class="note">${reasonText(reason)}</p>`);
   return facts({ ...values, Verdict: [badge(row.status), reasons] });
 }
 
@@ -39,9 +39,9 @@ function worthALook(model, { rows, isClassifier }, selection) {
     "Worst predicted": rows.toSorted((a, b) => miss(b) - miss(a)).map((row) => row.id),
   };
   const chips = (list) =>
-    html`<div class="chips">
+    html`<span class="chips">
       ${list.slice(0, MOST_OFFERED).map((id) => button(id, () => selection.choose(id), "text"))}
-    </div>`;
+    </span>`;
   return facts(
     Object.fromEntries(
       Object.entries(lists).map(([title, list]) => [title, list.length && chips(list)]),
@@ -51,6 +51,7 @@ function worthALook(model, { rows, isClassifier }, selection) {
 
 /** `leaving` is the model's list of samples to leave out, if it can be trained again. */
 export function chosenSample(model, views, selection, leaving) {
+  if (!views.rows.length && !views.components) return "";
   const { node, show } = slot();
   // A transferred model's data set holds its standards, and not its training samples.
   const hasSpectra = model.dataset_id && !model.summary.transfer;

@@ -17,9 +17,9 @@ function headlines(model) {
   const { summary } = model;
   const samples = { "Training samples": whole(summary.n_samples) };
   if (isClassifier(model)) {
-    const share = summary.transfer ? NaN : 1 - summary.error_rate_cv;
+    const share = summary.transfer ? NaN : summary.error_rate_cv;
     return {
-      "Right in cross-validation": percent(share),
+      "Wrong in cross-validation": percent(share),
       Classes: summary.target_names.length,
       ...samples,
     };

@@ -67,8 +67,8 @@ export default async function scan(name) {
         }
         return results(prediction, fields);
       } catch (problem) {
-        problem.location ||= "file";
-        if (fields.file === files) showProblem(element, problem, { focus: false });
+        if (fields.file === files)
+          showProblem(element, problem, { focus: false, otherwise: "file" });
         return "";
       }
     });

@@ -44,9 +44,7 @@ export default function upload() {
     clearProblems(element);
     if (reading) return;
     element.querySelector("details").open = true;
-    showProblem(element, Object.assign(found, { location: found.location || "file" }), {
-      focus: false,
-    });
+    showProblem(element, found, { focus: false, otherwise: "file" });
   }
   const readSoon = afterPause(read, 500);
 
