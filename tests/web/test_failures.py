@@ -69,7 +69,7 @@ def test_each_fault_of_a_recipe_is_shown_at_its_field(server, client, visit, loo
     expect(page.get_by_label("Method").first).to_have_value("ridge")
 
 
-def test_a_fit_shows_its_progress_until_it_is_cancelled(server, client, visit):
+def test_a_fit_shows_its_progress_until_it_is_cancelled(server, client, visit, look):
     # Thousands of small fits: the bar moves at once, and the end is far off.
     x = np.random.default_rng(0).normal(size=(700, 10))
     dataset_id = store(client, {"x": x.tolist(), "y": np.sin(x).sum(axis=1).tolist()})
@@ -88,6 +88,9 @@ def test_a_fit_shows_its_progress_until_it_is_cancelled(server, client, visit):
     finally:
         for model in everything(client, "/v1/models", dataset_id=dataset_id):
             client.post(f"/v1/models/{model['id']}/cancel")
+    page.goto(f"/models/{model['id']}")
+    expect(page.get_by_role("link", name="Change the settings and train again")).to_be_visible()
+    look(page, "model-cancelled")
 
 
 def test_a_refused_scan_takes_the_last_answer_away(server, visit, look):
@@ -133,6 +136,8 @@ def test_a_lab_result_is_never_guessed_at(server, client, line, visit, look):
     press(page, "Store the result")
     expect(problem_beside(page, sample)).to_contain_text("B")
     expect(value).to_have_value("1,25")
+    drop(page, ("one.csv", "id,fat\nA,1\n"), ("two.csv", "id,fat\nA,2\n"))
+    expect(page.get_by_text("Drop one file at a time here.")).to_be_visible()
     look(page, "lab-results-failed")
 
     suggested = ok(client.get(f"{line.path}/suggestions"))["items"][0]["id"]

@@ -31,6 +31,15 @@ def test_a_report_reads_on_a_phone(server, visit):
     assert labels.evaluate_all(UNREADABLE) == []
 
 
+@pytest.mark.extended
+def test_the_reports_are_accessible(server, client, visit, look):
+    model = train(client, n_components=2)
+    tests = f"/v1/models/{model['id']}/evaluations"
+    test = ok(client.post(tests, json={"dataset_id": model["dataset_id"]}), 201)
+    look(visit(server, DEMO), "report")
+    look(visit(server, f"{tests}/{test['id']}/report"), "evaluation-report")
+
+
 def test_outliers_are_named_beside_their_limits(server, client, visit):
     items = ok(client.get("/v1/models/demo/samples"))["items"]
     outliers = {item["sample_id"] for item in items if item["status"] == "outlier"}

@@ -1,6 +1,8 @@
 // A form's fields. Each has the name that the API gives it, and a place for what is wrong with it.
 
+import { Problem } from "../lib/api.js";
 import { html, nothing } from "../lib/view.js";
+import { showProblem } from "./forms.js";
 
 /** Anything that a problem can be about. `names` are the locations that belong to it. */
 export function about(names, content) {
@@ -79,7 +81,11 @@ export const button = (text, onClick, look = "") =>
 export function dropZone(title, name, onFiles, { help, multiple = true, look = "" } = {}) {
   const hover = (isOver) => (event) => event.currentTarget.classList.toggle("over", isOver);
   function take(files, zone) {
-    if (files.length) onFiles([...files].slice(0, multiple ? undefined : 1), zone);
+    if (files.length > 1 && !multiple) {
+      showProblem(zone.closest("form"), new Problem("Drop one file at a time here.", name));
+    } else if (files.length) {
+      onFiles([...files], zone);
+    }
   }
   function dropped(event) {
     hover(false)(event);

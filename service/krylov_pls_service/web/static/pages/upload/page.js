@@ -83,27 +83,15 @@ export default function upload() {
 
   function dropZones() {
     const look = files.length ? "" : "large";
-    const spectra = firstFew(
-      files.map((file) => file.name),
-      3,
-    );
+    const names = files.map((file) => file.name);
+    const spectra = firstFew(names, 3) || "Drop the spectra here, or choose them";
+    const help = files.length ? "Drop other spectra to replace these." : FORMATS;
+    const lab = references?.name ?? "The lab's values, if they are in a file of their own";
     const labHelp = "A table with a row for each sample id or file name.";
     return html`<div class="columns">
-      ${dropZone(spectra || "Drop the spectra here, or choose them", "file", takeSpectra, {
-        help: spectra ? "Drop other spectra to replace these." : FORMATS,
-        look,
-      })}
+      ${dropZone(spectra, "file", takeSpectra, { help, look })}
       <div>
-        ${dropZone(
-          references?.name ?? "The lab's values, if they are in a file of their own",
-          "references",
-          takeReferences,
-          {
-            help: labHelp,
-            multiple: false,
-            look,
-          },
-        )}
+        ${dropZone(lab, "references", takeReferences, { help: labHelp, look, multiple: false })}
         ${references ? button("Do without this table", () => takeReferences([]), "text") : ""}
       </div>
     </div>`;
