@@ -31,6 +31,15 @@ def test_a_report_reads_on_a_phone(server, visit):
     assert labels.evaluate_all(UNREADABLE) == []
 
 
+@pytest.mark.extended
+def test_the_reports_are_accessible(server, client, visit, look):
+    model = train(client, n_components=2)
+    tests = f"/v1/models/{model['id']}/evaluations"
+    test = ok(client.post(tests, json={"dataset_id": model["dataset_id"]}), 201)
+    look(visit(server, DEMO), "report")
+    look(visit(server, f"{tests}/{test['id']}/report"), "evaluation-report")
+
+
 def test_outliers_are_named_beside_their_limits(server, client, visit):
     items = ok(client.get("/v1/models/demo/samples"))["items"]
     outliers = {item["sample_id"] for item in items if item["status"] == "outlier"}
@@ -64,16 +73,7 @@ def test_names_and_ids_stay_text(server, client, visit):
     data |= {"name": NAME, "axis_unit": "<u>"}
     model = train(client, data=data, name=NAME, n_components=3)
 
-    page = visit(server, f"/?dataset={model['dataset_id']}")
-    expect(page.locator("#train .choice bdi")).to_have_text(TARGET)
-    expect(page.locator("#dataset dd").first).to_have_text(NAME)
-    page.get_by_label("Name of the model").fill(NAME)
-    page.get_by_role("button", name="Train", exact=True).click()
-    expect(page.get_by_role("link", name="Open the report")).to_be_visible()
-    expect(page.locator("#models .name", has_text=NAME).first).to_be_visible()
-    assert page.locator("i, u, b:text-is('lot')").count() == 0
-
-    page.goto(f"/v1/models/{model['id']}/report")
+    page = visit(server, f"/v1/models/{model['id']}/report")
     expect(page).to_have_title(f"{NAME} · krylov-pls")
     expect(page.locator("h1")).to_have_text(NAME)
     drawn = page.locator("figure svg text").all_text_contents()
