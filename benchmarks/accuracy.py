@@ -87,7 +87,7 @@ def errors(options):
 def honesty(options):
     """On random splits: the reported error over the real one, and the 95% intervals."""
     found = defaultdict(lambda: defaultdict(list))
-    for _, samples in every_task(options):
+    for task, samples in every_task(options):
         for seed in range(options.splits):
             train, test = tasks.random_split(samples, seed)
             plain = calibrate(Recipe(), train).predict(test)
@@ -97,6 +97,7 @@ def honesty(options):
                 real = rms(answer.values - test.y)
                 own["error"].append(real / rms(plain.values - test.y))
                 own["reported"].append(model.summary.metrics[0].rmsecv / real)
+                own["task"].append(task)
                 own["covered"].extend((answer.lower <= test.y) & (test.y <= answer.upper))
                 own["status"].extend(answer.status)
                 widths = (np.mean(each.upper - each.lower) for each in (answer, plain))
@@ -110,6 +111,9 @@ def honesty(options):
             f"tuned PLS's {np.mean(own['width']):.3f}; not ok {np.mean(status != 'ok'):.1%}, "
             f"outlier {np.mean(status == 'outlier'):.2%}"
         )
+        reported, names = np.array(own["reported"]), np.array(own["task"])
+        each = sorted((geometric(reported[names == name]), name) for name in set(own["task"]))
+        print("  reported over real: " + ", ".join(f"{name} {ratio:.2f}" for ratio, name in each))
 
 
 def classes(options):

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from krylov_pls.basis import threads
 from krylov_pls.basis.components import Components
 from krylov_pls.basis.growth import orthonormal
 from krylov_pls.data.arrays import EPSILON
 from krylov_pls.reconstruction.fit import KrylovFit
 
 
+@threads.borrowing()  # its matrices are small, whatever the size of X
 def exact(fit: KrylovFit, count: int) -> Components:
     """Bidiagonalise (B, B α). All the components together give back β.
 

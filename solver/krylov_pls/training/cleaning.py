@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from krylov_pls.calibration.committee import Committee
 from krylov_pls.data.arrays import Mask, Vector
 from krylov_pls.data.errors import InputError, Notice, listing
 from krylov_pls.data.progress import Progress
@@ -44,17 +45,18 @@ def fit_with_checks(recipe: Recipe, task: Task, progress: Progress) -> Cleaned:
         if task.folds is not None or recipe.outliers == "exclude":
             cleaner.check_references_by_pilot()
         fit = fit_task(recipe, cleaner.task, progress)
+    warnings = cleaner.warnings(fit)
     task = cleaner.task
     trusted = ~task.doubted & np.array([name not in cleaner.wrong for name in task.sample_ids])
     screening = None if cleaner.excluded else screening
-    return Cleaned(task, fit, screening, trusted, tuple(cleaner.excluded), cleaner.warnings())
+    return Cleaned(task, fit, screening, trusted, tuple(cleaner.excluded), warnings)
 
 
 class _Cleaner:
     """A task from which up to `room` samples may be taken, and what was found wrong with it."""
 
     def __init__(self, recipe: Recipe, task: Task, room: int) -> None:
-        self.task = task
+        self.task = self._whole = task
         self.excluded: list[str] = []
         self.wrong: set[str] = set()  # the samples whose reference values are in doubt
         self._recipe, self._room = recipe, room
@@ -90,7 +92,7 @@ class _Cleaner:
             return
         self.check_references(recipe, task, fit)
 
-    def warnings(self) -> tuple[Notice, ...]:
+    def warnings(self, fit: Fit) -> tuple[Notice, ...]:
         found = list(self._of_references)
         if self._faulty:
             found.insert(0, spectra_warning(tuple(self._faulty)))
@@ -100,10 +102,31 @@ class _Cleaner:
                 f"Left out as gross faults ({len(self.excluded)}): {listing(self.excluded)}. The "
                 "errors that are reported are those of the other samples."
             )
+            if errors := self._errors_with_references_left_out(fit):
+                message += (
+                    " Counting those that were left out for their reference values, RMSECV would "
+                    f"be {errors}. Expect that if their values are right, or if your lab makes "
+                    "such slips again."
+                )
             if kept:
                 message += f" {kept} more were kept, since at most 5% may be left out."
             found.append(Notice("samples_excluded", message, tuple(self.excluded)))
         return tuple(found)
+
+    def _errors_with_references_left_out(self, fit: Fit) -> str | None:
+        """Only the lab can tell a wrong value from a sample that the model gets wrong."""
+        whole, left_out = self._whole, self.wrong.intersection(self.excluded)
+        if not left_out or fit.held_out is None or whole.classes is not None:
+            return None
+        rows = np.flatnonzero([name in left_out for name in whole.sample_ids])
+        of_left_out = Committee(fit.members).values(whole.x[rows]) - whole.y[rows]
+        errors = np.vstack([fit.held_out.predicted - self.task.y, of_left_out])
+        weights = whole.samples.weights
+        if weights is not None and self.task.samples.weights is not None:
+            weights = np.concatenate([self.task.samples.weights, weights[rows]])
+        found = np.sqrt(np.average(errors**2, axis=0, weights=weights))
+        pairs = zip(found, whole.target_names, strict=True)
+        return ", ".join(f"{error:.3g} for {name}" for error, name in pairs)
 
     def _unusable(self) -> Vector:
         """Infinite for a spectrum that the recipe's steps cannot handle."""

@@ -70,6 +70,16 @@ def test_faults_are_named_and_excluding_them_is_as_if_the_user_had(fields, kind,
     assert_allclose(model.predict(Spectra(X)).upper, by_hand.predict(Spectra(X)).upper)
 
 
+def test_the_error_with_the_doubted_values_counted_in_is_told():
+    model = fit(with_fault("decimal", [7]), outliers="exclude")
+    message = warning(model, "samples_excluded").message
+    told = float(message.split("RMSECV would be ")[1].split()[0])
+    # The slip of nine times the value dwarfs every other error.
+    assert told == pytest.approx(9 * Y[7].item() / np.sqrt(80), rel=0.02)
+    model = fit(with_fault("spike", [7]), outliers="exclude")
+    assert "RMSECV would be" not in warning(model, "samples_excluded").message
+
+
 def test_by_default_a_fault_is_named_and_kept():
     model = fit(with_fault("decimal", [7]))
     assert (model.summary.n_samples, model.summary.excluded_samples) == (80, ())
