@@ -19,7 +19,6 @@ from krylov_pls_service.resources.models import work as models
 from krylov_pls_service.resources.models.schemas import Model
 from krylov_pls_service.resources.predictions.schemas import Check
 from krylov_pls_service.state.service import Service
-from krylov_pls_service.web import model_report
 
 _MOST_LISTED = 1000  # values of samples
 _MOST_CLASSES = 12  # in a confusion table
@@ -46,6 +45,7 @@ def content(service: Service, name: str, evaluation_id: str) -> dict[str, Any]:
     return {
         "evaluation": found,
         "model": model,
+        "heading": model.name or wording.title(summary),
         "failed": [_title(check, summary) for check in checks if not check.passed],
         "warnings": [notice.message for notice in found.warnings],
         "checks": _checks(checks, summary),
@@ -181,21 +181,21 @@ def _charts(samples: Mapping[str, Any], summary: Summary) -> Iterator[Chart]:
 
 def _identity(found: StoredEvaluation, model: Model, summary: Summary) -> dict[str, str]:
     data = wording.with_unit(found.dataset_name or "Unnamed", found.dataset_id or "sent inline")
-    order = (
-        ""
-        if summary.n_components is None
-        else f", {wording.count(summary.n_components, 'component')}"
-    )
+    method, steps = wording.method(summary.method), wording.steps(summary.preprocessing)
+    if summary.components_from:  # the summary's settings are those of one model of several
+        steps = "Each member has its own; see the model's report"
+    elif summary.n_components is not None:
+        method += f", {wording.count(summary.n_components, 'component')}"
     expected = zip(
         summary.target_names, expected_errors(summary), summary.target_units, strict=True
     )
     errors = [f"{name} {figure(error)} {unit}".strip() for name, error, unit in expected if error]
     source = "after its transfer" if summary.transfer else "(RMSECV)"
     lines = {
-        "Model": wording.with_unit(model_report.title(model), model.id),
+        "Model": wording.with_unit(model.name or wording.title(summary), model.id),
         "SHA-256 of the model": found.model_sha256,
-        "Method": f"{wording.method(summary.method)}{order}",
-        "Preprocessing": wording.steps(summary.preprocessing),
+        "Method": method,
+        "Preprocessing": steps,
         "Trained on": wording.count(summary.n_samples, "sample"),
         f"Expected error {source}": ""
         if found.metrics is None

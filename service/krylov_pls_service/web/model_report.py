@@ -34,14 +34,6 @@ def content(service: Service, name: str) -> dict[str, Any]:
     return page.content(calibration, spectra, origin)
 
 
-def title(model: Model) -> str:
-    """Its name, or else what it predicts."""
-    known = model.summary or model.request
-    if model.name or known is None or not known.target_names:
-        return model.name or model.id
-    return wording.title(known.method, known.target_names)
-
-
 def _recipe(model: Model) -> Recipe | None:
     """An import has no request, and a transfer's says nothing of the fit."""
     if model.request is None or model.request.method is None:

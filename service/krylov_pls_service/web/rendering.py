@@ -6,7 +6,6 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 
 from krylov_pls.report import markup
-from krylov_pls_service.web import model_report
 
 _LINKED = f"{markup.NOTHING_ELSE}; style-src 'self'; script-src 'self'; connect-src 'self'"
 
@@ -30,7 +29,7 @@ def standalone_page(template: str, **content: Any) -> HTMLResponse:
 
 def _respond(template: str, status: int, policy: str, content: dict[str, Any]) -> HTMLResponse:
     found = markup.templates("krylov_pls_service.web").get_template(template)
-    html = found.render(content, title_of=model_report.title)
+    html = found.render(content)
     headers = {
         "Content-Security-Policy": f"{policy}; frame-ancestors 'none'",
         "Referrer-Policy": "same-origin",  # with none at all, a form's Origin would be null

@@ -43,12 +43,12 @@ def saved_report(calibration: Calibration, dataset: Samples | None, origin: Orig
 def content(calibration: Calibration, dataset: Samples | None, origin: Origin) -> dict[str, Any]:
     """What report.html shows. `dataset` is what the model was trained or transferred on."""
     subject, summary = Subject(calibration, dataset), calibration.summary
-    warnings, kind = origin.warnings, "pls_da" if calibration.classes else summary.method
+    warnings = origin.warnings
     if warnings is None:
         warnings = [notice.message for notice in calibration.warnings]
     return {
         "origin": origin,
-        "heading": origin.name or wording.title(kind, summary.target_names),
+        "heading": origin.name or wording.title(summary),
         "summary": subject.summary,
         "is_transferred": bool(calibration.transfers),
         "warnings": warnings,

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
+from krylov_pls.calibration.results import Summary
 from krylov_pls.data.display import counted
 from krylov_pls.data.recipe import OptionValue, Penalty, Step
 from krylov_pls.training.searches import OFFERS
@@ -73,10 +74,10 @@ def method(name: str) -> str:
     return OFFERS[name].title if name in OFFERS else name
 
 
-def title(method_name: str | None, target_names: Sequence[str]) -> str:
+def title(summary: Summary) -> str:
     """For a model with no name of its own."""
-    what = "Classifier of" if method_name == "pls_da" else "Calibration for"
-    return f"{what} {first_few(target_names)}"
+    what = "Classifier of" if summary.is_classifier else "Calibration for"
+    return f"{what} {first_few(summary.target_names)}"
 
 
 def first_few(names: Sequence[str]) -> str:

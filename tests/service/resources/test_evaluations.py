@@ -99,6 +99,14 @@ def test_a_comparison_tells_a_worse_model_from_an_equal_one(client, fat_model):
         refused(client.post("/v1/comparisons", json=body | {"models": names}), status, code)
 
 
+def test_an_ensembles_evaluation_does_not_claim_one_members_settings(client):
+    path = f"/v1/models/{train(client, data=fat_data(30, 0), method='ensemble')['id']}/evaluations"
+    stored = ok(client.post(path, json={"data": fat_data(30, 1)}), 201)
+    report = client.get(f"{path}/{stored['id']}/report").text
+    assert "Each member has its own" in report
+    assert "Ensemble, " not in report
+
+
 def test_classifiers_are_checked_reported_and_compared(client, fat_model):
     def labelled(seed):
         labels = ["lean" if value < 10 else "rich" for value in mixtures(40, seed)[1]]
