@@ -1,6 +1,7 @@
 """Headless Chromium. Any page that logs an error, or asks another host for anything, fails."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 from harness.browser import CHROMIUM, launch, settle
+from harness.server import until
 
 PATIENCE_MS = 60_000  # a guard against hanging, not a measure
 TABLET = 768  # pixels
@@ -71,11 +73,15 @@ def look(request):
             page.evaluate("new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
             if folder:
                 page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
-            assert page.evaluate("document.documentElement.scrollWidth") == width, name
+            until(partial(has_no_scrollbar, page, width), 10)  # plots shrink a moment later
         if request.node.get_closest_marker("extended"):
             assert serious_faults(page) == [], name
 
     return check
+
+
+def has_no_scrollbar(page, width):
+    return page.evaluate("document.documentElement.scrollWidth") == width
 
 
 def serious_faults(page):

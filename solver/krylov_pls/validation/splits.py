@@ -7,6 +7,7 @@ from scipy import sparse
 
 from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, is_sparse
 from krylov_pls.data.errors import InputError, listing
+from krylov_pls.data.ranges import Range
 from krylov_pls.data.samples import Samples
 from krylov_pls.validation.folds import number_groups
 
@@ -23,6 +24,7 @@ def split(
     if not 0 < test_fraction < 1:
         message = "test_fraction must lie between 0 and 1, such as 0.25."
         raise InputError("out_of_range", message, "test_fraction")
+    Range(int, high=2**32 - 1).require(seed, "seed")
     groups = number_groups(samples.groups or [""] * samples.n_samples)
     sizes, wanted = np.bincount(groups), test_fraction * samples.n_samples
     if len(sizes) < 2:

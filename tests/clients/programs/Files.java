@@ -17,7 +17,8 @@ public class Files {
     var raw = post(api, copy + "/predict/raw", new File(args[3]), Prediction.class);
     System.out.println(raw.getResults().get(0).getValues().get(0));
     var uploaded = new PredictionsApi(api).predictUpload(
-        copy, List.of(new File(args[4])), null, null, null, null, null, null, null, null);
+        copy, List.of(new File(args[4])),
+        null, null, null, null, null, null, null, null, null, null, null);
     System.out.println(uploaded.getResults().get(0).getValues().get(0));
   }
 

@@ -83,3 +83,8 @@ def test_a_split_keeps_every_sample_once_and_every_group_whole(client, method):
 def test_one_group_cannot_be_split(client):
     dataset_id = store(client, fat_data(4, 0) | {"groups": ["a"] * 4})
     refused(client.post(f"/v1/datasets/{dataset_id}/split"), 422, "too_few_groups")
+
+
+def test_a_negative_seed_is_refused(client):
+    path = f"/v1/datasets/{store(client, fat_data(20, 0))}/split"
+    refused(client.post(path, json={"method": "random", "seed": -1}), 422, "out_of_range")

@@ -20,7 +20,7 @@ class SplitRequest(RequestBody):
 
     method: Literal["kennard_stone", "duplex", "random"] = "kennard_stone"
     test_fraction: float = Field(0.25, gt=0, lt=1)
-    seed: Integer = Field(0, ge=0, description="For the method random.")
+    seed: Integer = Field(0, description="For the method random; 0 or more.")
     reason: Reason | None = None
 
 
