@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from krylov_pls_service.jobs.queue import Queue
 from krylov_pls_service.settings import Settings
+from krylov_pls_service.state.batcher import Batcher
 from krylov_pls_service.state.catalog import Catalog
 from krylov_pls_service.state.metrics import Metrics
 from krylov_pls_service.state.recorder import Recorder
@@ -22,6 +23,7 @@ class Service:
     catalog: Catalog
     metrics: Metrics
     recorder: Recorder
+    batcher: Batcher = field(default_factory=Batcher)
     started: threading.Event = field(default_factory=threading.Event)
     stopping: threading.Event = field(default_factory=threading.Event)
 

@@ -100,12 +100,7 @@ class Calibration(CalibrationParts):
             from krylov_pls.large.predict import predict_in_blocks
 
             return predict_in_blocks(self, spectra, confidence)
-        predictors = [model.predictor for model in self.models]
-        raw, warnings = self._aligned(spectra, all(each.takes_sparse for each in predictors))
-        answers = [each.predict(raw, confidence, self.classes, warnings) for each in predictors]
-        found = targets.joined_prediction(answers)
-        names, units = self.summary.target_names, self.summary.target_units
-        return replace(found, sample_ids=spectra.ids, target_names=names, target_units=units)
+        return predict_together(self, [spectra], confidence)[0]
 
     def transform(self, spectra: SpectraLike, n_components: int | None = None) -> Transformed:
         latent = views.latent_of(self, "scores")
@@ -260,6 +255,42 @@ class Calibration(CalibrationParts):
                 raise InputError("would_densify", message, "x_sparse")
             x = x.toarray()
         return x, warnings
+
+
+def predict_together(
+    calibration: Calibration, requests: Sequence[Spectra], confidence: float
+) -> list[Prediction]:
+    """A prediction for each, from one pass over all their spectra. Each has its own warnings."""
+    predictors, summary = [model.predictor for model in calibration.models], calibration.summary
+    is_alone = len(requests) == 1
+    sparse = is_alone and all(each.takes_sparse for each in predictors)
+    aligned = [calibration._aligned(spectra, sparse) for spectra in requests]
+    raw = aligned[0][0] if is_alone else np.concatenate([x for x, _ in aligned])
+    whole = targets.joined_prediction(
+        [each.predict(raw, confidence, calibration.classes) for each in predictors]
+    )
+    found, start = [], 0
+    for spectra, (x, warnings) in zip(requests, aligned, strict=True):
+        rows = slice(start, start + x.shape[0])
+        start = rows.stop
+        found.append(
+            Prediction(
+                values=whole.values[rows],
+                lower=None if whole.lower is None else whole.lower[rows],
+                upper=None if whole.upper is None else whole.upper[rows],
+                t2=None if whole.t2 is None else whole.t2[rows],
+                q=None if whole.q is None else whole.q[rows],
+                status=whole.status[rows],
+                reasons=whole.reasons[rows],
+                labels=None if whole.labels is None else whole.labels[rows],
+                limits=whole.limits,
+                warnings=(*warnings, *whole.warnings),
+                sample_ids=spectra.ids,
+                target_names=summary.target_names,
+                target_units=summary.target_units,
+            )
+        )
+    return found
 
 
 def load(path: FilePath) -> Calibration:

@@ -9,7 +9,6 @@ import numpy as np
 from krylov_pls.calibration.committee import Committee, Member
 from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector, is_sparse, row_blocks
-from krylov_pls.data.errors import Notice
 from krylov_pls.preprocessing.pipeline import Pipeline
 from krylov_pls.trust.verdict import Trust
 
@@ -90,9 +89,7 @@ class Predictor:
         count = len(pipeline.steps) - (0 if screen is None else screen.steps_ahead)
         return replace(pipeline, steps=pipeline.steps[:count])
 
-    def predict(
-        self, raw: Rows, confidence: float, classes: tuple[str, ...] | None, warnings: list[Notice]
-    ) -> Prediction:
+    def predict(self, raw: Rows, confidence: float, classes: tuple[str, ...] | None) -> Prediction:
         with np.errstate(all="ignore"):
             values, distances, causes = self.measure(raw)
             found = self.trust.judge(values, distances, confidence)
@@ -106,7 +103,7 @@ class Predictor:
             best = values.argmax(axis=1).tolist()
             labels = tuple("" if row in causes else classes[i] for row, i in enumerate(best))
         status, reasons = zip(*verdicts, strict=True)
-        notices = (*warnings, *found.warnings)
+        notices = tuple(found.warnings)
         return Prediction(*numbers, status, reasons, labels, self.trust.limits, notices)
 
 

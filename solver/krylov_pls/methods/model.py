@@ -12,7 +12,7 @@ from krylov_pls.data.arrays import Matrix, Rows, Vector, is_sparse, ratio, row_b
 from krylov_pls.data.target_transforms import restored
 from krylov_pls.reconstruction.fit import KrylovFit
 
-_IN_CACHE = 1 << 15  # values; a block of spectra that is read three times should stay in L2
+_IN_CACHE = 1 << 17  # values; a block of spectra that is read three times should stay in cache
 
 
 class Features(ABC):

@@ -27,7 +27,7 @@ _MOST_SHAPES = 30
 _MOST_ROWS = 128  # from which the shapes are learned; all others count as held out
 _FOLDS = 4
 _PEAK_SHARE = 0.5
-_IN_CACHE = 1 << 15  # values
+_IN_CACHE = 1 << 17  # values
 _LEAST_SIZE = 0.3  # of the median variable's residual
 _ROUNDING = 1e-6  # of the spectra's spread; shapes from a Gram matrix are no more exact
 

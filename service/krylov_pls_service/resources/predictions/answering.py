@@ -52,11 +52,7 @@ async def answer(
     if not work.is_quick(loaded, spectra):
         asked = asked_for(spectra, options)
         return await run_in_threadpool(answer_in_thread, request, model, loaded, asked, (), reply)
-    # Requests that arrived together take each stage in turn, while its code and the model are
-    # in the processor's cache, which under load saves more than the two pauses cost.
-    await asyncio.sleep(0)
-    found = work.predict(service, loaded, spectra, options.confidence)
-    await asyncio.sleep(0)
+    found = await work.predict_quickly(service, loaded, spectra, options.confidence)
     if service.catalog.records(model):
         found = await _recorded(request, model, asked_for(spectra, options), found)
     return reply(request, found)

@@ -58,6 +58,17 @@ def predict(
     return Answer(model, prediction.sample_ids, prediction)
 
 
+async def predict_quickly(
+    service: Service, model: Loaded, spectra: Spectra, confidence: float
+) -> Answer:
+    """`predict` on the event loop, for work that `is_quick`."""
+    _check_reply(service.settings, spectra, _result_bytes(model))
+    _check_regridding(service.settings, model, spectra)
+    prediction = await service.batcher.predict(model.calibration, spectra, confidence)
+    service.metrics.count_verdicts(model.id, prediction.status)
+    return Answer(model, prediction.sample_ids, prediction)
+
+
 def predict_many(
     service: Service, names: Sequence[str], spectra: Spectra, confidence: float
 ) -> list[Answer]:
