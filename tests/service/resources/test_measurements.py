@@ -98,6 +98,16 @@ def test_a_retry_records_once_and_agrees_with_its_record(client, line, copies):
     assert len(line.measurements()) == 6 * copies
 
 
+def test_recorded_values_do_not_depend_on_other_requests(line):
+    def values(spectrum):
+        return line.scan([spectrum])[0]["values"]
+
+    spectra = mixtures(20, 2)[0]
+    alone = [values(spectrum) for spectrum in spectra]
+    with ThreadPoolExecutor(16) as pool:
+        assert list(pool.map(values, spectra * 8)) == alone * 8
+
+
 def test_filters_and_pages_find_what_they_should(client, line):
     line.scan(X[:3], "ABC", instrument="one")
     line.scan([X[3], [9, 0, 9, 0, 9, 0]], ["007", "E"], instrument="two")
