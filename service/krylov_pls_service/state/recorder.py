@@ -3,10 +3,10 @@
 import queue
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -28,6 +28,8 @@ class Receipt(NamedTuple):
     alias: str
     model_id: str
     first_position: int
+    # For a retry: the results that were recorded, by position.
+    earlier: Mapping[int, Mapping[str, Any]] | None = None
 
 
 # None stands for a record that could not be written.
@@ -97,7 +99,8 @@ def _write(connection: sa.Connection, batch: list[_Request]) -> list[list[Receip
             answers.append(error)
             continue
         if earlier is not None:
-            answers.append(_from_text(earlier))
+            count = len(request.scans[0].statuses)
+            answers.append([_with_results(connection, own, count) for own in _from_text(earlier)])
             continue
         receipts = []
         for scans in request.scans:
@@ -111,8 +114,12 @@ def _write(connection: sa.Connection, batch: list[_Request]) -> list[list[Receip
     return answers
 
 
+def _with_results(connection: sa.Connection, receipt: Receipt, count: int) -> Receipt:
+    return receipt._replace(earlier=measurements.results(connection, receipt.first_position, count))
+
+
 def _as_text(receipts: list[Receipt]) -> str:
-    return ",".join(" ".join(map(str, receipt)) for receipt in receipts)
+    return ",".join(f"{own.alias} {own.model_id} {own.first_position}" for own in receipts)
 
 
 def _from_text(text: str) -> list[Receipt]:

@@ -66,6 +66,14 @@ def next_position(connection: sa.Connection) -> int:
     return max(now, (connection.scalar(_LATEST, {"bound": now + _LARGEST_SKEW}) or 0) + 1)
 
 
+def results(connection: sa.Connection, first: int, count: int) -> dict[int, Mapping[str, Any]]:
+    """What is stored at so many positions from `first` onward."""
+    position = measurements.c.position
+    query = sa.select(position, measurements.c.result)
+    rows = connection.execute(query.where(position.between(first, first + count - 1)))
+    return {row.position: row.result for row in rows}
+
+
 def insert(connection: sa.Connection, placed: Mapping[int, Scans]) -> None:
     """Each Scans takes the positions from its key onward."""
     rows = [

@@ -98,14 +98,19 @@ def test_a_retry_records_once_and_agrees_with_its_record(client, line, copies):
     assert len(line.measurements()) == 6 * copies
 
 
-def test_recorded_values_do_not_depend_on_other_requests(line):
-    def values(spectrum):
-        return line.scan([spectrum])[0]["values"]
+def test_a_retry_among_other_requests_has_every_digit_of_its_record(client, line):
+    requests = [[spectrum] for spectrum in mixtures(20, 2)[0]]
+    requests[0].append([1e308, -1e308] * 3)
 
-    spectra = mixtures(20, 2)[0]
-    alone = [values(spectrum) for spectrum in spectra]
+    def send(row):
+        body, key = {"x": requests[row]}, f"crowded {row}"
+        path = f"{line.model_path}/predict"
+        return ok(client.post(path, json=body, headers={"Idempotency-Key": key}))
+
+    alone = [send(row) for row in range(20)]
+    assert alone[0]["results"][1]["status"] == "invalid"
     with ThreadPoolExecutor(16) as pool:
-        assert list(pool.map(values, spectra * 8)) == alone * 8
+        assert list(pool.map(send, [*range(20)] * 8)) == alone * 8
 
 
 def test_filters_and_pages_find_what_they_should(client, line):

@@ -52,12 +52,9 @@ async def answer(
     if not work.is_quick(loaded, spectra):
         asked = asked_for(spectra, options)
         return await run_in_threadpool(answer_in_thread, request, model, loaded, asked, (), reply)
+    found = await work.predict_quickly(service, loaded, spectra, options.confidence)
     if service.catalog.records(model):
-        # Computed alone: a shared pass rounds otherwise, and a retry must match its record.
-        found = work.predict(service, loaded, spectra, options.confidence)
         found = await _recorded(request, model, asked_for(spectra, options), found)
-    else:
-        found = await work.predict_quickly(service, loaded, spectra, options.confidence)
     return reply(request, found)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from krylov_pls import Notice, Spectra
+from krylov_pls import Notice, Prediction, Spectra
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service.resources.predictions.replies import result_blocks
 from krylov_pls_service.resources.predictions.work import Answer
@@ -64,6 +64,8 @@ def finish(service: Service, asked: Asked, answer: Answer, receipt: Receipt | No
         model = service.catalog.load(receipt.model_id)
         prediction = model.calibration.predict(asked.spectra, asked.confidence)
         answer = answer._replace(model=model, prediction=prediction)
+    if receipt.earlier:
+        answer = answer._replace(prediction=_as_recorded(answer.prediction, receipt))
     positions = range(receipt.first_position, receipt.first_position + asked.spectra.n_samples)
     return answer._replace(measurement_ids=list(map(id_of, positions)))
 
@@ -85,6 +87,17 @@ def record(
         receipts = {}
     done = {name: finish(service, asked, own, receipts.get(name)) for name, own in recorded.items()}
     return [done.get(name, answer) for name, answer in pairs]
+
+
+def _as_recorded(prediction: Prediction, receipt: Receipt) -> Prediction:
+    """A retry gets its record's own numbers: a shared pass or another machine rounds otherwise."""
+    arrays = {name: getattr(prediction, name) for name in ("values", "lower", "upper", "t2", "q")}
+    copies = {name: array.copy() for name, array in arrays.items() if array is not None}
+    for position, result in (receipt.earlier or {}).items():
+        if result["values"]:  # an invalid spectrum has no numbers
+            for name in copies.keys() & result.keys():
+                copies[name][position - receipt.first_position] = result[name]
+    return replace(prediction, **copies)
 
 
 def _scans(asked: Asked, alias: str, answer: Answer) -> Scans:
