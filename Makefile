@@ -30,11 +30,12 @@ test-lowest: .venv/uv.stamp ## Run the tests at the lowest versions that pyproje
 test-newest: .venv/uv.stamp ## Run them at the newest versions, on PYTHON=python3.14 for example
 	$(call test-apart,newest,$(PYTHON),highest)
 
-# From wheels alone, since a user may have no compiler.
+# From wheels alone, since a user may have no compiler. Compiled as pip would, or a warning about
+# a dependency's syntax fails the test that imports it.
 define test-apart
 $(BIN)/uv venv --quiet --clear --seed --python $(2) .venv/$(1)
 $(BIN)/uv pip install --quiet --python .venv/$(1) --resolution $(3) --only-binary :all: \
-	-e '.[fast,formats,sklearn,dev]'
+	--compile-bytecode -e '.[fast,formats,sklearn,dev]'
 .venv/$(1)/bin/pytest -n 2 $(ARGS)
 endef
 
