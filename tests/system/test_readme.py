@@ -43,7 +43,7 @@ def test_the_worked_example_trains_predicts_and_reconstructs(server):
         assert result["lower"][0] < fat < result["upper"][0]
     for name, shown in json.loads(block("json")).items():
         is_word = isinstance(shown, str)
-        assert prediction["results"][0][name] == (shown if is_word else pytest.approx(shown, 0.02))
+        assert prediction["results"][0][name] == (shown if is_word else pytest.approx(shown, 0.005))
     assert components["origin"] == "exact"
     assert components["components"][-1]["coefficient_error"] < 1e-9
 
