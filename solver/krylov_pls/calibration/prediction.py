@@ -15,6 +15,8 @@ from krylov_pls.trust.limits import Limits
 _OWN_HEADINGS = ("sample_id", "t2", "q", "status", "reasons", "model_id", "warnings")
 _OBJECTS_PER_CELL = 16  # rows are written a block at a time, so that few objects are alive
 
+NUMBERS = ("values", "lower", "upper", "t2", "q")  # the fields of a Prediction that are arrays
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prediction(Tabular):

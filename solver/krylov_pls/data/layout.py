@@ -116,6 +116,12 @@ class Layout:
         return []
 
 
+def grid_of(spectra: Spectra) -> Grid:
+    """That of their layout, with no look at their values."""
+    names = None if spectra.variable_names is None else tuple(spectra.variable_names)
+    return Grid(spectra.n_variables, spectra.axis, spectra.axis_unit, names, spectra.signal_unit)
+
+
 def layout_of(spectra: Spectra) -> Layout:
     names = spectra.variable_names
     return Layout(

@@ -9,7 +9,7 @@ import numpy as np
 
 from krylov_pls.calibration.calibration import Calibration
 from krylov_pls.calibration.committee import Member
-from krylov_pls.calibration.prediction import Prediction
+from krylov_pls.calibration.prediction import NUMBERS, Prediction
 from krylov_pls.calibration.predictor import Predictor
 from krylov_pls.calibration.results import TrainingSet
 from krylov_pls.data.arrays import Matrix
@@ -18,7 +18,6 @@ from krylov_pls.data.samples import Spectra
 from krylov_pls.large.blocks import Blocks, Columns, Found
 from krylov_pls.trust.intervals import spread_at
 
-_NUMBERS = ("values", "lower", "upper", "t2", "q")
 _WORDS = ("status", "reasons", "labels")
 
 
@@ -45,7 +44,7 @@ def _predict(
     def among(names: tuple[str, ...]) -> dict[str, Any]:
         return {name: getattr(found, name) for name in names if getattr(found, name) is not None}
 
-    return Found(among(_NUMBERS), notes=(among(_WORDS),))
+    return Found(among(NUMBERS), notes=(among(_WORDS),))
 
 
 def _light(calibration: Calibration, confidence: float) -> Calibration:

@@ -7,6 +7,7 @@ import numpy as np
 from krylov_pls.data.arrays import Indices
 from krylov_pls.data.errors import InputError, listing
 from krylov_pls.data.grid import Grid
+from krylov_pls.data.layout import grid_of
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.samples import Samples
 from krylov_pls.preprocessing import KINDS
@@ -65,8 +66,7 @@ def outline_of(recipe: Recipe, samples: Samples) -> Outline:
             f"{MOST_FOLDS}. Use fewer",
             "validation",
         )
-    names = None if samples.variable_names is None else tuple(samples.variable_names)
-    grid = Grid(samples.n_variables, samples.axis, samples.axis_unit, names, samples.signal_unit)
+    grid = grid_of(samples)
     pipeline = fit_pipeline(recipe.preprocessing, grid, np.empty((0, samples.n_variables)))
     return Outline(recipe, task, grid, pipeline)
 

@@ -7,7 +7,7 @@ import numpy as np
 from krylov_pls import Samples, Step
 from krylov_pls.data.arrays import Indices, is_sparse
 from krylov_pls.data.errors import listing
-from krylov_pls.data.grid import Grid
+from krylov_pls.data.layout import grid_of
 from krylov_pls.preprocessing.pipeline import complete, fit_pipeline
 from krylov_pls_service.errors import InvalidError
 from krylov_pls_service.http.schemas import Notice, notices
@@ -35,8 +35,7 @@ def overview(samples: Samples) -> Overview:
 
 def preview(samples: Samples, request: PreviewRequest) -> Preview:
     """A step that learns from the data, such as msc, learns from all of the samples."""
-    names = tuple(samples.variable_names) if samples.variable_names else None
-    grid = Grid(samples.n_variables, samples.axis, samples.axis_unit, names, samples.signal_unit)
+    grid = grid_of(samples)
     steps = _steps(request, samples)
     pipeline = fit_pipeline(steps, grid, samples.x, weights=samples.weights)
     rows, all_ids = _rows(samples, request.sample_ids), samples.ids

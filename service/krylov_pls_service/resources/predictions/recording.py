@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from krylov_pls import Notice, Prediction, Spectra
+from krylov_pls.calibration.prediction import NUMBERS
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service.resources.predictions.replies import result_blocks
 from krylov_pls_service.resources.predictions.work import Answer
@@ -91,7 +92,7 @@ def record(
 
 def _as_recorded(prediction: Prediction, receipt: Receipt) -> Prediction:
     """A retry gets its record's own numbers: a shared pass or another machine rounds otherwise."""
-    arrays = {name: getattr(prediction, name) for name in ("values", "lower", "upper", "t2", "q")}
+    arrays = {name: getattr(prediction, name) for name in NUMBERS}
     copies = {name: array.copy() for name, array in arrays.items() if array is not None}
     for position, result in (receipt.earlier or {}).items():
         if result["values"]:  # an invalid spectrum has no numbers

@@ -49,8 +49,7 @@ def predict(
     warnings: tuple[Notice, ...] = (),
 ) -> Answer:
     """`warnings` are those from reading the spectra."""
-    _check_reply(service.settings, spectra, _result_bytes(model))
-    _check_regridding(service.settings, model, spectra)
+    _check_sizes(service.settings, model, spectra, _result_bytes(model))
     prediction = model.calibration.predict(spectra, confidence)
     service.metrics.count_verdicts(model.id, prediction.status)
     if warnings:
@@ -62,8 +61,7 @@ async def predict_quickly(
     service: Service, model: Loaded, spectra: Spectra, confidence: float
 ) -> Answer:
     """`predict` on the event loop, for work that `is_quick`."""
-    _check_reply(service.settings, spectra, _result_bytes(model))
-    _check_regridding(service.settings, model, spectra)
+    _check_sizes(service.settings, model, spectra, _result_bytes(model))
     prediction = await service.batcher.predict(model.calibration, spectra, confidence)
     service.metrics.count_verdicts(model.id, prediction.status)
     return Answer(model, prediction.sample_ids, prediction)
@@ -78,8 +76,7 @@ def predict_many(
         try:
             model = service.catalog.load(name)
             result_bytes += _result_bytes(model)
-            _check_reply(service.settings, spectra, result_bytes)
-            _check_regridding(service.settings, model, spectra)
+            _check_sizes(service.settings, model, spectra, result_bytes)
             answers.append(Answer(model, ids, model.calibration.predict(spectra, confidence)))
         except (KrylovPLSError, ServiceError) as error:
             name_the_model(error, at, len(names))
@@ -100,8 +97,7 @@ def transform(
 ) -> Transformed:
     calibration = model.calibration
     numbers = 3 * calibration.variables.n_variables + (calibration.summary.n_components or 0)
-    _check_reply(settings, spectra, _RESULT_BYTES + _NUMBER_BYTES * numbers)
-    _check_regridding(settings, model, spectra)
+    _check_sizes(settings, model, spectra, _RESULT_BYTES + _NUMBER_BYTES * numbers)
     return calibration.transform(spectra, n_components)
 
 
@@ -139,6 +135,11 @@ def raw_spectra(body: bytes, query: RawQuery, model: Loaded) -> Spectra:
 
 def _result_bytes(model: Loaded) -> int:
     return _RESULT_BYTES + 3 * _NUMBER_BYTES * len(model.calibration.summary.target_names)
+
+
+def _check_sizes(settings: Settings, model: Loaded, spectra: Spectra, result_bytes: int) -> None:
+    _check_reply(settings, spectra, result_bytes)
+    _check_regridding(settings, model, spectra)
 
 
 def _check_reply(settings: Settings, spectra: Spectra, result_bytes: int) -> None:
