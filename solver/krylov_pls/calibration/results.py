@@ -144,7 +144,7 @@ class CrossValidation(Tabular):
     rmsecv: Matrix  # order from 0 x targets; without components, the mean and then the model
     error_rates: Vector | None  # a classifier's, by order from 0
     predicted: Matrix  # samples x targets, out of fold
-    nested: bool  # whether `predicted` repeated the whole search inside each fold
+    nested: bool  # whether the search was blind to each of `predicted`
     candidates: tuple[Candidate, ...]
     t2: Vector | None
     q: Vector | None

@@ -65,5 +65,5 @@ def _validation(subject: Subject, asked: Recipe | None) -> str:
     if found.nested and subject.summary.method == "ensemble":
         parts.append("with members and weights chosen again without each part of the samples")
     elif found.nested:
-        parts.append("with the whole search repeated inside each fold")
+        parts.append("with the model chosen again without each part of the samples")
     return ", ".join(parts)

@@ -1,5 +1,7 @@
 """`auto`: what it finds, and that its reported error owes nothing to the search."""
 
+import gc
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -90,6 +92,36 @@ def test_two_groups_are_each_predicted_by_a_search_on_the_other():
     model = fit(replace(samples, groups=["a"] * 20 + ["b"] * 20), **FEW)
     expected = fit(samples.take(np.arange(20)), **FEW).predict(Spectra(samples.x[20:]))
     assert distance(model.validation().predicted[20:], expected.values) < 1e-9
+
+
+def test_with_a_thousand_groups_the_reported_error_is_real_and_not_the_winners_own():
+    """Many candidates are about as good, so a choice without a part's errors often differs."""
+    samples = scattered(4000)
+    noisy = samples.y[:, 0] + 0.05 * np.random.default_rng(1).normal(size=4000)
+    samples = replace(samples, y=noisy)
+    model = fit(samples.take(np.arange(1000)), **FEW)
+    reported = model.summary.metrics[0].rmsecv
+    real = model.evaluate(samples.take(np.arange(1000, 4000))).metrics[0].rmsep
+    assert reported == pytest.approx(real, 0.07)
+    assert real == pytest.approx(0.05, 0.07)
+    (winner,) = (each for each in model.validation().candidates if each.chosen)
+    assert reported > winner.rmsecv * (1 + 1e-6)
+
+
+def test_the_searches_inside_the_folds_leave_no_spectra_behind():
+    x, y = spectra_like(3, n=60, p=2000)
+    samples = Samples(x, np.arange(2000.0), y=y)
+    fit(samples, **FEW)  # so that imports are not counted
+    gc.disable()
+    tracemalloc.start()
+    try:
+        model = fit(samples, **FEW)
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert model.summary.n_samples == 60
+    assert held < 3 * x.nbytes
 
 
 def test_a_lucky_winner_on_noise_still_warns():

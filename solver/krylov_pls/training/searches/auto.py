@@ -3,7 +3,7 @@
 import numpy as np
 
 from krylov_pls.basis import threads
-from krylov_pls.data.arrays import Indices, Matrix
+from krylov_pls.data.arrays import Indices, Matrix, Vector
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods import METHODS
@@ -18,6 +18,7 @@ from krylov_pls.trust.probabilities import sharpened
 from krylov_pls.validation.folds import assign_folds, number_groups
 
 _SIDE_BY_SIDE = 1 << 21  # values of X, up to which the folds' searches run at once
+_MANY_GROUPS = 1000  # from which the search is not fitted again for each fold
 _CUT = 2  # of the best treatments are also tried on stretches of the axis
 
 
@@ -31,8 +32,10 @@ class Auto(BankSearch):
     def run(self, progress: Progress) -> Selection:
         assert self.task.folds is not None
         bench = Bench(self.recipe, self.task, self.task.folds)
-        tried = self._try(bench, self.treatments, progress.part(0, 0.1))
-        trials, votes = [trial for _, trial in tried], bench.votes
+        votes, is_large = bench.votes, len(np.unique(self.task.groups)) >= _MANY_GROUPS
+        share = 0.9 if is_large else 0.1
+        tried = self._try(bench, self.treatments, votes, progress.part(0, share))
+        trials = [trial for _, trial in tried]
         index, place = decide(trials, votes, self.recipe)
         candidates = tuple(
             trial.candidate(
@@ -40,20 +43,35 @@ class Auto(BankSearch):
             )
             for i, trial in enumerate(trials)
         )
-        # A treatment that fails on one spectrum is not offered where that one is held out.
-        usable = [steps for steps in self.treatments if any(job.steps == steps for job, _ in tried)]
-        folds = bench.folds
-        del bench
-        nested = self._nested(folds, usable, progress.part(0.1, 1, "validating"))
+        validating = progress.part(share, 1, "validating")
+        if is_large:
+            nested = self._blind(bench, validating)
+        else:
+            # A treatment that fails on one spectrum is not offered where that one is held out.
+            usable = [each for each in self.treatments if any(j.steps == each for j, _ in tried)]
+            folds = bench.folds
+            del bench
+            nested = self._nested(folds, usable, validating)
         choice = trials[index].choice(place, 1.0, votes)
         return Selection((choice,), max(trials[index].reached, place + 1), candidates, (), nested)
 
-    def _try(self, bench: Bench, treatments: list[Steps], progress: Progress) -> Tried:
-        """The first trial is plain PLS."""
+    def _try(
+        self, bench: Bench, treatments: list[Steps], votes: Vector, progress: Progress
+    ) -> Tried:
+        """Going by the errors of the samples that have votes. The first trial is plain PLS."""
         jobs = [Job(steps, rounds=max(ROUNDS)) for steps in treatments]
         tried = bench.run(jobs, progress.part(0, 0.8))
-        best = best_steps(tried, bench.votes, _CUT)
+        best = best_steps(tried, votes, _CUT)
         return tried + self.try_stretches(bench, best, WIDE, progress.part(0.8, 1))
+
+    def _blind(self, bench: Bench, progress: Progress) -> Matrix:
+        """Each sample's prediction by the candidate that wins without its errors."""
+        predicted = np.empty(bench.y.shape)
+        for rows, votes, share in bench.blind_parts(progress):
+            trials = [trial for _, trial in self._try(bench, self.treatments, votes, share)]
+            index, place = decide(trials, votes, self.recipe)
+            predicted[rows] = bench.y[rows] + trials[index].errors[rows, place]
+        return predicted
 
     def _nested(self, folds: Indices, treatments: list[Steps], progress: Progress) -> Matrix:
         """Each sample's prediction by a whole search that never saw it."""
@@ -89,6 +107,7 @@ class Auto(BankSearch):
         )
         if len(train) <= 2:
             return Choice(bench.recipe_of(Job()), 1)
-        trials = [trial for _, trial in self._try(bench, treatments, Progress(None))]
+        tried = self._try(bench, treatments, bench.votes, Progress(None))
+        trials = [trial for _, trial in tried]
         index, place = decide(trials, bench.votes, self.recipe)
         return trials[index].choice(place, 1.0, bench.votes)

@@ -10,7 +10,7 @@ from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Shape
 from krylov_pls.methods.kernel_ridge import MOST_ANCHORS, KernelRidge
-from krylov_pls.training.searches.bank.bench import Bench, Job, as_shares
+from krylov_pls.training.searches.bank.bench import Bench, Job
 from krylov_pls.training.searches.bank.search import BankSearch, Tried, best_steps
 from krylov_pls.training.searches.bank.treatments import NARROW, SNV, WIDE, Steps, look_like_spectra
 from krylov_pls.training.searches.blending import blend
@@ -18,7 +18,6 @@ from krylov_pls.training.searches.contract import Selection
 
 _ROUNDS = 2
 _BEST = 3  # of the treatments, and then of the stretches, get further candidates
-_PARTS = 5  # of the samples, each of which is predicted by a choice that is blind to its errors
 _LEAST_LEAD = 0.01  # the weight of a PLS member that is there only to give the components
 # A kernel's shape, and its width over the usual squared distance. A wide one is nearly linear.
 _WIDE_MATERN, _MATERN = ("matern", 900.0), ("matern", 9.0)
@@ -73,13 +72,9 @@ class Ensemble(BankSearch):
     def _blind(self, bench: Bench, progress: Progress) -> tuple[Matrix, Vector]:
         """Each sample's prediction, and its members' disagreement, where the candidates, their
         orders and their weights were all chosen without its errors."""
-        count = int(bench.folds.max()) + 1
-        parts = bench.folds * min(_PARTS, count) // count
         predicted, disagreements = np.empty(bench.y.shape), np.empty(len(bench.y))
-        for part in range(int(parts.max()) + 1):
-            rows, votes = parts == part, np.zeros(len(parts))
-            votes[~rows] = as_shares(bench.votes[~rows])
-            found = self._blend(bench, votes, progress.part(part / _PARTS, (part + 1) / _PARTS))
+        for rows, votes, share in bench.blind_parts(progress):
+            found = self._blend(bench, votes, share)
             errors = found.errors[:, rows]
             mean = np.tensordot(found.weights, errors, 1)
             predicted[rows] = bench.y[rows] + mean

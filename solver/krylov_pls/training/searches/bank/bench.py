@@ -1,15 +1,13 @@
 """Running candidates on the same folds: each only once, and spread over the cores."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from krylov_pls.basis import threads
-from krylov_pls.data.arrays import Indices, Rows, Vector
+from krylov_pls.data.arrays import Indices, Mask, Vector
 from krylov_pls.data.errors import InputError
-from krylov_pls.data.grid import Grid
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import OptionValue, Recipe
 from krylov_pls.data.target_transforms import transformed
@@ -17,13 +15,13 @@ from krylov_pls.methods.contract import Block
 from krylov_pls.training.searches.bank.class_trials import class_trial
 from krylov_pls.training.searches.bank.kernel_trials import kernel_trial
 from krylov_pls.training.searches.bank.pls_trials import pls_trials
+from krylov_pls.training.searches.bank.treated import KEPT_VALUES, Treated
 from krylov_pls.training.searches.bank.treatments import Steps
 from krylov_pls.training.searches.bank.trial import Ground, Trial
 from krylov_pls.training.task import Task
-from krylov_pls.validation.data import Data
 
 _MOST_FOLDS = 10
-_KEPT_VALUES = 1 << 25  # of the treated spectra that are held at once, but for the latest two
+_PARTS = 5  # of the samples, each of which is predicted by a choice that is blind to its errors
 
 
 @dataclass(frozen=True)
@@ -45,22 +43,20 @@ class Bench:
         self, recipe: Recipe, task: Task, folds: Indices, rows: Indices | None = None
     ) -> None:
         self.recipe, self.task, self.folds = recipe, task, at_most_ten(folds)
-        self._rows = slice(None) if rows is None else rows
-        self._x = task.x if rows is None else task.x[rows]
-        self._ids = np.array(task.sample_ids, dtype=object)[self._rows].tolist()
-        self.y, weights = task.y[self._rows], task.samples.weights
-        self._weights = None if weights is None else weights[self._rows]
-        self.votes = as_shares(
-            np.ones(len(self.y)) if task.votes is None else task.votes[self._rows]
-        )
+        own = slice(None) if rows is None else rows
+        self.y, weights = task.y[own], task.samples.weights
+        self._weights = None if weights is None else weights[own]
+        self.votes = as_shares(np.ones(len(self.y)) if task.votes is None else task.votes[own])
         self.done: dict[Job, list[Trial]] = {}
-        kept = max(2, _KEPT_VALUES // max(self._x.size, 1))
-        self.treated = lru_cache(kept)(self._treated)
+        x = task.x if rows is None else task.x[rows]
+        ids = np.array(task.sample_ids, dtype=object)[own].tolist()
+        steps = tuple(recipe.preprocessing)
+        self._treated = Treated(x, self.y, task.layout.grid, steps, ids, self._weights)
 
     @staticmethod
     def workspace(n_values: int) -> int:
         """The treated spectra that are kept, and those that two jobs are working on."""
-        return max(min(_KEPT_VALUES, 100 * n_values), 2 * n_values) + 4 * n_values
+        return max(min(KEPT_VALUES, 100 * n_values), 2 * n_values) + 4 * n_values
 
     def run(self, jobs: Sequence[Job], progress: Progress) -> list[tuple[Job, Trial]]:
         """Each job's trials. One that cannot run on these spectra has none."""
@@ -68,6 +64,15 @@ class Bench:
         new = sorted((job for job in jobs if job not in self.done), key=lambda job: repr(job.steps))
         self.done.update(zip(new, threads.spread(self._trials, new, progress), strict=True))
         return [(job, trial) for job in jobs for trial in self.done[job]]
+
+    def blind_parts(self, progress: Progress) -> Iterator[tuple[Mask, Vector, Progress]]:
+        """Each part's rows, the votes of all the others, and its share of the progress."""
+        n_folds = int(self.folds.max()) + 1
+        count = min(_PARTS, n_folds)
+        for part in range(count):
+            rows, votes = self.folds * count // n_folds == part, np.zeros(len(self.y))
+            votes[~rows] = as_shares(self.votes[~rows])
+            yield rows, votes, progress.part(part / count, (part + 1) / count)
 
     def _trials(self, job: Job) -> list[Trial]:
         is_plain = job == Job(rounds=job.rounds)
@@ -80,14 +85,14 @@ class Bench:
         return [trial for trial in trials if trial.reached or is_plain]
 
     def _run(self, job: Job) -> list[Trial]:
-        recipe, (x, grid) = self.recipe_of(job), self.treated(job.steps)
+        recipe, (x, grid) = self.recipe_of(job), self._treated.after(job.steps)
         fitted = transformed(self.y, recipe.target_transform)
         ground = Ground(Block(x, fitted, grid.gaps(), self._weights), self.y, self.folds)
         if self.task.classes is not None:
             return [class_trial(recipe, ground, job.kernel[1] if job.kernel else None)]
         if job.kernel:
             return [kernel_trial(recipe, ground, job.kernel[1])]
-        data = self._data(self._x, self.task.layout.grid, tuple(recipe.preprocessing))
+        data = self._treated.afresh(job.steps)
         return pls_trials(
             recipe, ground, job.rounds, self.votes, data.all_rows if data.learns else None
         )
@@ -109,17 +114,6 @@ class Bench:
             scale=given.scale or job.scale,
             target_transform="sqrt" if job.root else given.target_transform,
         )
-
-    def _treated(self, steps: Steps) -> tuple[Rows, Grid]:
-        """The spectra after the recipe's steps and these. Shared first steps are computed once."""
-        if steps:
-            data = self._data(*self.treated(steps[:-1]), steps[-1:])
-        else:
-            data = self._data(self._x, self.task.layout.grid, tuple(self.recipe.preprocessing))
-        return data.all_rows(None), data.grid()
-
-    def _data(self, x: Rows, grid: Grid, steps: Steps) -> Data:
-        return Data(x, self.y, grid, steps, self._ids, self._weights)
 
 
 def at_most_ten(folds: Indices) -> Indices:
