@@ -16,7 +16,7 @@ from krylov_pls.methods.contract import Block
 from krylov_pls.training.searches.bank import kernel_trials
 from krylov_pls.training.searches.bank.class_trials import class_trial
 from krylov_pls.training.searches.bank.trial import Ground
-from krylov_pls.training.searches.blending import _on_simplex, blend
+from krylov_pls.training.searches.blending import _on_simplex, blend, hedged
 
 X, Y = spectra_like(0, n=36, p=90)
 FOLDS = np.arange(36) % 4
@@ -112,3 +112,14 @@ def test_members_with_independent_errors_share_the_weight_and_a_bad_one_gets_non
     errors = np.random.default_rng(0).normal(size=(4, 400, 1)) * np.c_[[1, 1, 1, 5]][..., None]
     weights = blend(errors, np.full(400, 1 / 400), np.arange(400))
     assert_allclose(weights, [1 / 3, 1 / 3, 1 / 3, 0], atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("n_groups", "other_error", "share"),
+    [(30, 0.5, 0.25), (30, 2.0, 0.5), (90, 0.8, 0.2), (30, 0.01, 0), (3000, 0.9, 0)],
+)
+def test_plain_pls_gets_more_with_few_groups_and_a_small_lead(n_groups, other_error, share):
+    groups = np.repeat(np.arange(n_groups), 2)
+    errors = np.multiply.outer([1, other_error], np.ones((len(groups), 1)))
+    votes = np.full(len(groups), 1 / len(groups))
+    assert hedged(np.array([0.0, 1.0]), errors, votes, groups) == pytest.approx([share, 1 - share])

@@ -10,6 +10,8 @@ _WITHIN = 4.0  # times the best mean squared error; a worse candidate gets no we
 _USUAL = 1.5  # robust standard deviations; a sample with a larger error counts for less
 _RESAMPLES = 24
 _EVENNESS = 0.5  # the penalty on the squared weights, over the best sum of squared errors
+_FEW_GROUPS = 30  # with this many, plain PLS gets up to half of the weight
+_LEAST_HEDGE = 0.02  # a smaller weight is not worth a member
 
 
 def blend(errors: Matrix, votes: Vector, groups: Indices) -> Vector:
@@ -35,6 +37,21 @@ def blend(errors: Matrix, votes: Vector, groups: Indices) -> Vector:
     apart = flat - mean @ flat
     weights = np.zeros(len(errors))
     weights[good] = _stand_ins(apart @ apart.T)
+    return weights
+
+
+def hedged(weights: Vector, errors: Matrix, votes: Vector, groups: Indices) -> Vector:
+    """With a share moved to the first candidate, plain PLS, in case the others were only lucky.
+
+    That is likelier with few groups, and where the blend's error is not far below plain PLS's.
+    """
+    blended, plain = row_squares(np.array([np.tensordot(weights, errors, 1), errors[0]])) @ votes
+    nearness = np.sqrt(blended / plain) if blended < plain else 1.0
+    share = nearness * _FEW_GROUPS / (_FEW_GROUPS + len(np.unique(groups[votes > 0])))
+    if share < _LEAST_HEDGE:
+        return weights
+    weights = (1 - share) * weights
+    weights[0] += share
     return weights
 
 

@@ -13,7 +13,7 @@ from krylov_pls.methods.kernel_ridge import MOST_ANCHORS, KernelRidge
 from krylov_pls.training.searches.bank.bench import Bench, Job
 from krylov_pls.training.searches.bank.search import BankSearch, Tried, best_steps
 from krylov_pls.training.searches.bank.treatments import NARROW, SNV, WIDE, Steps, look_like_spectra
-from krylov_pls.training.searches.blending import blend
+from krylov_pls.training.searches.blending import blend, hedged
 from krylov_pls.training.searches.contract import Selection
 
 _ROUNDS = 2
@@ -92,7 +92,10 @@ class Ensemble(BankSearch):
         tried += bench.run([job for job in more if job not in known], progress.part(0.45, 1))
         places = [trial.best(votes)[0] for _, trial in tried]
         errors = np.array([t.errors[:, at] for (_, t), at in zip(tried, places, strict=True)])
-        return _Blend(tried, places, blend(errors, votes, self.task.groups), errors)
+        weights = blend(errors, votes, self.task.groups)
+        if self.task.classes is None:
+            weights = hedged(weights, errors, votes, self.task.groups)
+        return _Blend(tried, places, weights, errors)
 
     def _more(self, bench: Bench, tried: Tried, whole: list[Steps], cut: list[Steps]) -> list[Job]:
         """Further candidates on the best treatments, of the `whole` spectrum and `cut`."""
