@@ -12,7 +12,7 @@ from krylov_pls_service.jobs.records import UNFINISHED
 from krylov_pls_service.storage.database import Database
 from krylov_pls_service.storage.tables import jobs
 
-_BUSY_PAUSE, _IDLE_PAUSE = 0.05, 0.4
+_BUSY_PAUSE, _IDLE_PAUSE = 0.05, 0.6
 _BUSY_SECONDS = 5  # after the last job, since one fit is often followed by another
 _WITH_WORK = sa.select(jobs.c.queue).where(jobs.c.status.in_(UNFINISHED)).distinct()
 

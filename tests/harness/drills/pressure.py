@@ -80,7 +80,10 @@ def large_bodies(place, count=8):
             time.sleep(0.01)
 
         def send(_):
-            return server.client.post("/v1/datasets", content=body).status_code
+            # In pieces, or httpx copies all that is left after each write, and starves `single`.
+            pieces = (body[at : at + 65_536] for at in range(0, len(body), 65_536))
+            length = {"Content-Length": str(len(body))}
+            return server.client.post("/v1/datasets", content=pieces, headers=length).status_code
 
         measure()
         with repeating(single, measure):
