@@ -19,7 +19,7 @@ from krylov_pls.methods.linear import ScorePath
 from krylov_pls.methods.model import Model
 from krylov_pls.methods.pls import PLS
 from krylov_pls.training.searches.contract import highest_order
-from krylov_pls.validation.cross_validation import CrossValidator, OutOfFold
+from krylov_pls.validation.cross_validation import CrossValidator, OutOfFold, bounded
 from krylov_pls.validation.errors import Tally
 
 
@@ -87,7 +87,7 @@ class ScoreValidator(CrossValidator):
         predicted, models = np.empty(self._y.shape), [f.model(recipe, order) for f in self._fits]
         for fold, model in zip(self._fits, models, strict=True):
             predicted[fold.rows] = fold.values(model.predict(fold.probes), self._scores[fold.rows])
-        predicted = np.clip(restored(predicted, recipe.target_transform), -1e100, 1e100)
+        predicted = bounded(restored(predicted, recipe.target_transform))
         variances = np.var([model.coefficients for model in models], axis=0) * (len(models) - 1)
         lowest = min(order, *(fold.scorer.order for fold in self._fits))
         tally = self._tally(recipe, range(highest + 1), self._weights)

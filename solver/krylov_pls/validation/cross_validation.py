@@ -106,12 +106,12 @@ class CrossValidator:
             tally.add(rows, *answers)
             orders.append(own)
             with np.errstate(over="ignore", invalid="ignore"):
-                predicted[rows] = _bounded(model.predict(x))
+                predicted[rows] = bounded(model.predict(x))
                 if model.latent is not None:
                     distances[:, rows] = np.minimum(model.latent.projection.distances(x), 1e150)
                 if model.classes is not None:
-                    discriminants[rows] = _bounded(model.linear(x) - model.classes.log_priors)
-                    nearest[rows] = _bounded(model.class_distances(x))
+                    discriminants[rows] = bounded(model.linear(x) - model.classes.log_priors)
+                    nearest[rows] = bounded(model.class_distances(x))
             if model.features is None and model.link is None:
                 jackknife.add(model.coefficients)
             progress(len(orders) / self._count)
@@ -174,7 +174,7 @@ class CrossValidator:
             visit(0, rows, batches.x[rows], in_own_unit(path, recipe.target_transform))()
 
 
-def _bounded(values: Any) -> Matrix:
+def bounded(values: Any) -> Matrix:
     return np.asarray(np.clip(np.nan_to_num(values), -1e100, 1e100))
 
 
