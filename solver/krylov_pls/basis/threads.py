@@ -51,6 +51,16 @@ def borrowing() -> Iterator[None]:
         _lending.release()
 
 
+@contextmanager
+def lending(count: int) -> Iterator[None]:
+    """Let work use this many cores, in a process that keeps BLAS to one thread itself."""
+    token = _borrowed.set(count)
+    try:
+        yield
+    finally:
+        _borrowed.reset(token)
+
+
 def are_borrowed() -> bool:
     return _borrowed.get() > 0
 

@@ -2,17 +2,24 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from math import isfinite
+from typing import TypeAlias
 
 import numpy as np
 
+from krylov_pls.basis import threads
 from krylov_pls.calibration.committee import Committee, Member
 from krylov_pls.calibration.prediction import Prediction
 from krylov_pls.data.arrays import Mask, Matrix, Rows, Vector, is_sparse, row_blocks
 from krylov_pls.preprocessing.pipeline import Pipeline
 from krylov_pls.trust.verdict import Trust
 
-_AT_ONCE = 1 << 18  # values; several members hold a copy of them for each of their treatments
+_AT_ONCE = 1 << 17  # values on a core; members hold a copy of them for each of their treatments
+_FEWEST_ROWS = 32  # in a block, or a wide model would be read again for every few spectra
+
+# The values, the distances, and the cause for each row that a step could not handle.
+Measured: TypeAlias = tuple[Matrix, dict[str, Vector], dict[int, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +53,20 @@ class Predictor:
             and self.trust.peak_screen is None
         )
 
-    def measure(self, raw: Rows) -> tuple[Matrix, dict[str, Vector], dict[int, str]]:
-        """The values, the distances, and the cause for each row that a step could not handle."""
-        if len(self.members) == 1 or is_sparse(raw) or raw.size <= _AT_ONCE:
+    def measure(self, raw: Rows) -> Measured:
+        """Many spectra go in blocks, which are the same however many cores share them."""
+        if is_sparse(raw) or raw.size <= _AT_ONCE:
             return self._measure(raw)
-        blocks = list(row_blocks(len(raw), raw.shape[1], _AT_ONCE))
-        values, distances, causes = zip(*(self._measure(raw[rows]) for rows in blocks), strict=True)
+        width = min(raw.shape[1], _AT_ONCE // _FEWEST_ROWS)
+        blocks, errors = list(row_blocks(len(raw), width, _AT_ONCE)), np.geterr()
+
+        def of_blocks(some: slice) -> list[Measured]:
+            with np.errstate(**errors):  # each thread has its own
+                return [self._measure(raw[rows]) for rows in blocks[some]]
+
+        with threads.borrowing():
+            found = chain.from_iterable(threads.in_parts(of_blocks, len(blocks)))
+        values, distances, causes = zip(*found, strict=True)
         return (
             np.concatenate(values),
             {name: np.concatenate([each[name] for each in distances]) for name in distances[0]},
@@ -62,7 +77,7 @@ class Predictor:
             },
         )
 
-    def _measure(self, raw: Rows) -> tuple[Matrix, dict[str, Vector], dict[int, str]]:
+    def _measure(self, raw: Rows) -> Measured:
         lead, screen = self.lead, self.trust.screen or self.trust.peak_screen
         found = self._committee.opinions(raw)
         screened, x = found.watched

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from threadpoolctl import threadpool_limits
 
 from harness.oracles import beta, centred, codes, distance, fit, nipals, spectra_like
 from krylov_pls import InputError, Samples, Spectra, UnavailableError, Validation
@@ -159,3 +160,19 @@ def test_evaluating_against_another_target_or_unit_is_refused():
         model.evaluate(Samples(X, y=Y, target_names=["water"]))
     with pytest.raises(InputError, match="'g/kg' here"):
         model.evaluate(Samples(X, y=Y, target_names=["fat"], target_units=["g/kg"]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_large_batch_gets_the_same_answers_in_its_order_on_one_core_or_several():
+    x = np.tile(NEW_X, (4, 1))
+    x[7000] = 1e308
+    with threadpool_limits(1):
+        alone = MODEL.predict(Spectra(x))
+    with threadpool_limits(3):
+        shared = MODEL.predict(Spectra(x))
+    assert np.array_equal(shared.values, alone.values, equal_nan=True)
+    assert shared.reasons == alone.reasons
+    assert [row for row, status in enumerate(shared.status) if status == "invalid"] == [7000]
+    expected = (x[:7000] - X.mean(axis=0)) @ beta(MODEL) + Y.mean()
+    assert distance(shared.values[:7000, 0], expected) < 1e-9
+    assert_allclose(shared.q[4000:6000], MODEL.predict(Spectra(NEW_X)).q, 1e-9)

@@ -1,5 +1,6 @@
 """Asking a model about spectra, within what one reply may hold."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from krylov_pls import KrylovPLSError, Notice, Prediction, Samples, Spectra
+from krylov_pls.basis import threads
 from krylov_pls.calibration.transform import Transformed
 from krylov_pls.data.arrays import is_sparse
 from krylov_pls_service import limits
@@ -22,6 +24,7 @@ from krylov_pls_service.state.service import Service
 _QUICK_SAMPLES, QUICK_VALUES, _QUICK_MODEL_BYTES = 64, 1 << 14, 16 << 20
 _NUMBER_BYTES, _RESULT_BYTES = 22, 140  # as text
 _LEAST_REPLY_LIMIT = 16 << 20
+_CORES = min(os.cpu_count() or 1, 4)  # for one large batch
 
 
 class Answer(NamedTuple):
@@ -50,7 +53,7 @@ def predict(
 ) -> Answer:
     """`warnings` are those from reading the spectra."""
     _check_sizes(service.settings, model, spectra, _result_bytes(model))
-    prediction = model.calibration.predict(spectra, confidence)
+    prediction = _on_the_cores(model, spectra, confidence)
     service.metrics.count_verdicts(model.id, prediction.status)
     if warnings:
         prediction = replace(prediction, warnings=(*warnings, *prediction.warnings))
@@ -77,7 +80,7 @@ def predict_many(
             model = service.catalog.load(name)
             result_bytes += _result_bytes(model)
             _check_sizes(service.settings, model, spectra, result_bytes)
-            answers.append(Answer(model, ids, model.calibration.predict(spectra, confidence)))
+            answers.append(Answer(model, ids, _on_the_cores(model, spectra, confidence)))
         except (KrylovPLSError, ServiceError) as error:
             name_the_model(error, at, len(names))
             raise
@@ -131,6 +134,11 @@ def raw_spectra(body: bytes, query: RawQuery, model: Loaded) -> Spectra:
     with np.errstate(invalid="ignore"):  # a signalling NaN, which Spectra then refuses
         x = np.frombuffer(body, kind).reshape(-1, width).astype(np.float64, copy=False)
     return Spectra(x, signal_unit=query.signal_unit)
+
+
+def _on_the_cores(model: Loaded, spectra: Spectra, confidence: float) -> Prediction:
+    with threads.lending(_CORES):
+        return model.calibration.predict(spectra, confidence)
 
 
 def _result_bytes(model: Loaded) -> int:
