@@ -37,6 +37,15 @@ def claim_files(wanted: int) -> int:
     return raised
 
 
+def reuse_freed_memory() -> None:
+    """Have glibc keep a batch's buffers for the next, rather than fault them in again.
+
+    It keeps twice the largest block that was ever freed, if that is under 32 MiB. See
+    M_MMAP_THRESHOLD in mallopt(3). This block is never touched, so it takes no memory.
+    """
+    bytes(31 << 20)
+
+
 def _memory_limit_files(root: Path) -> Iterator[Path]:
     """Of this process's cgroup and of all above it, such as a systemd slice, in both versions."""
     groups: dict[str, str] = {}

@@ -11,7 +11,7 @@ from anyio.to_thread import current_default_thread_limiter
 from fastapi.concurrency import run_in_threadpool
 from threadpoolctl import threadpool_limits
 
-from krylov_pls_service import demo, logs
+from krylov_pls_service import demo, logs, machine
 from krylov_pls_service.errors import SetupError
 from krylov_pls_service.jobs.supervisor import Supervisor
 from krylov_pls_service.server.app import create_app
@@ -92,6 +92,7 @@ def serve(settings: Settings, listener: socket.socket, supervisor: Supervisor) -
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
     threadpool_limits(1)  # requests are small, and idle BLAS threads spin on the fits' cores
+    machine.reuse_freed_memory()
     gc.freeze()  # what is imported lives for ever, so collections need not walk it
     gc.enable()
     try:
