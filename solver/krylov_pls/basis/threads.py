@@ -10,13 +10,14 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 S = TypeVar("S")
 T = TypeVar("T")
 
 _borrowed: ContextVar[int] = ContextVar("borrowed", default=0)
-_lending = threading.Lock()  # BLAS's limit is the whole process's, so one caller at a time sets it
+_setting = threading.Lock()  # BLAS's limit is the whole process's, so one caller at a time sets it
 
 
 @cache
@@ -39,7 +40,7 @@ def _count() -> int:
 def borrowing() -> Iterator[None]:
     """Keep BLAS to one thread, since its others spin after each call on the cores that we need."""
     count = _count()
-    if count == 1 or are_borrowed() or not _lending.acquire(blocking=False):
+    if count == 1 or are_borrowed() or not _setting.acquire(blocking=False):
         yield
         return
     token = _borrowed.set(count)
@@ -48,7 +49,7 @@ def borrowing() -> Iterator[None]:
             yield
     finally:
         _borrowed.reset(token)
-        _lending.release()
+        _setting.release()
 
 
 @contextmanager
@@ -67,9 +68,14 @@ def are_borrowed() -> bool:
 
 def in_parts(work: Callable[[slice], T], n_rows: int) -> list[T]:
     """`work` on each thread's rows. It must release the interpreter's lock."""
-    count = _count()
+    count, errors = _count(), np.geterr()
+
+    def as_the_caller(rows: slice) -> T:
+        with np.errstate(**errors):  # each thread has its own
+            return work(rows)
+
     first, *rest = (slice(a, b) for a, b in pairwise(n_rows * i // count for i in range(count + 1)))
-    others = [_pool(os.getpid()).submit(work, rows) for rows in rest]
+    others = [_pool(os.getpid()).submit(as_the_caller, rows) for rows in rest]
     return [work(first), *(other.result() for other in others)]
 
 

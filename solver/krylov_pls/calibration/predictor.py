@@ -58,11 +58,10 @@ class Predictor:
         if is_sparse(raw) or raw.size <= _AT_ONCE:
             return self._measure(raw)
         width = min(raw.shape[1], _AT_ONCE // _FEWEST_ROWS)
-        blocks, errors = list(row_blocks(len(raw), width, _AT_ONCE)), np.geterr()
+        blocks = list(row_blocks(len(raw), width, _AT_ONCE))
 
         def of_blocks(some: slice) -> list[Measured]:
-            with np.errstate(**errors):  # each thread has its own
-                return [self._measure(raw[rows]) for rows in blocks[some]]
+            return [self._measure(raw[rows]) for rows in blocks[some]]
 
         with threads.borrowing():
             found = chain.from_iterable(threads.in_parts(of_blocks, len(blocks)))
