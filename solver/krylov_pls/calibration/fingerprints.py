@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from krylov_pls.data.arrays import Mask, Matrix, Rows
+from krylov_pls.data.arrays import Mask, Matrix, Rows, bounded
 
 _SAME = 1e-5  # of a spectrum's size; rounding to six digits stays well inside it
 
@@ -17,5 +17,4 @@ def are_known(fingerprints: Matrix, known: Matrix) -> Mask:
     from scipy.spatial import KDTree  # slow to import, and only an evaluation needs it
 
     reach = min(_SAME * np.median(np.abs(known)), 1e-3 * np.median(np.ptp(known, axis=0)))
-    bounded = np.clip(np.nan_to_num(fingerprints), -1e100, 1e100)
-    return np.asarray(KDTree(known).query(bounded, p=np.inf)[0] <= reach)
+    return np.asarray(KDTree(known).query(bounded(fingerprints), p=np.inf)[0] <= reach)

@@ -35,6 +35,11 @@ def row_blocks(n_rows: int, n_columns: int, values: int = 1 << 18) -> Iterator[s
     return (slice(start, start + step) for start in range(0, n_rows, step))
 
 
+def bounded(values: Any, nan: float = 0.0) -> Matrix:
+    """Within ±1e100, so that their squares stay finite. `nan` takes the place of a NaN."""
+    return np.asarray(np.clip(np.nan_to_num(values, nan=nan), -1e100, 1e100))
+
+
 def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Matrix:
     """Divide, giving `otherwise` wherever the denominator is zero."""
     out = np.full(np.broadcast(numerator, denominator).shape, otherwise)

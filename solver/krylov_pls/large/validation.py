@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from krylov_pls.data.arrays import Indices, Matrix, Vector, row_blocks
+from krylov_pls.data.arrays import Indices, Matrix, Vector, bounded, row_blocks
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.target_transforms import restored
@@ -19,7 +19,7 @@ from krylov_pls.methods.linear import ScorePath
 from krylov_pls.methods.model import Model
 from krylov_pls.methods.pls import PLS
 from krylov_pls.training.searches.contract import highest_order
-from krylov_pls.validation.cross_validation import CrossValidator, OutOfFold, bounded
+from krylov_pls.validation.cross_validation import CrossValidator, OutOfFold
 from krylov_pls.validation.errors import Tally
 
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from krylov_pls.basis import threads
 from krylov_pls.basis.folds import FoldBases
 from krylov_pls.basis.problem import scaling
-from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector
+from krylov_pls.data.arrays import Indices, Mask, Matrix, Rows, Vector, bounded
 from krylov_pls.data.progress import Progress
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.data.target_transforms import restored
@@ -172,10 +172,6 @@ class CrossValidator:
             of_y = scaling(self._data.y_to_fit, recipe.center, False, train, self._data.weights)
             path = score_path(bases.basis(fold), of_x, of_y)
             visit(0, rows, batches.x[rows], in_own_unit(path, recipe.target_transform))()
-
-
-def bounded(values: Any) -> Matrix:
-    return np.asarray(np.clip(np.nan_to_num(values), -1e100, 1e100))
 
 
 class _Jackknife:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.arrays import Indices, Matrix, Vector, bounded
 
 
 class Tally:
@@ -22,7 +22,7 @@ class Tally:
 
     def add(self, rows: Indices, predicted: Matrix, chosen: Indices | None, reached: int) -> None:
         """`predicted` is rows x orders x targets, and `chosen` the classes, rows x orders."""
-        errors = np.clip(np.nan_to_num(predicted - self._y[rows, None], nan=1e100), -1e100, 1e100)
+        errors = bounded(predicted - self._y[rows, None], nan=1e100)
         weighted = errors * self._weights[rows, None, None]
         self._sums += np.sum(weighted, axis=0)
         self._squares += np.sum(weighted * errors, axis=0)

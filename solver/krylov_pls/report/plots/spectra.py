@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from krylov_pls.data.arrays import Indices, Matrix, is_sparse
-from krylov_pls.data.grid import Grid
+from krylov_pls.data.layout import grid_of
 from krylov_pls.data.samples import Spectra
 from krylov_pls.report import wording
 from krylov_pls.report.plots import thinning
@@ -39,8 +39,7 @@ def as_measured(
 ) -> Chart:
     rows, total = some_of_each(groups), sum(int(group.members.sum()) for group in groups)
     x = spectra.x[rows].toarray() if is_sparse(spectra.x) else spectra.x[rows]
-    names = tuple(spectra.variable_names) if spectra.variable_names else None
-    along = Along(Grid(spectra.n_variables, spectra.axis, spectra.axis_unit, names, None))
+    along = Along(grid_of(spectra))
     drawn = wording.count(total, "spectrum", "spectra")
     return Chart(
         "spectra",

@@ -7,7 +7,7 @@ from scipy.special import softmax
 
 from krylov_pls.basis.folds import fold_scores
 from krylov_pls.basis.problem import scaling, standardize
-from krylov_pls.data.arrays import Mask, Matrix, Rows, is_sparse, ratio, triangle_of
+from krylov_pls.data.arrays import Mask, Matrix, Rows, bounded, is_sparse, ratio, triangle_of
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Block
 from krylov_pls.methods.kernels import square_root, squared_distances
@@ -33,7 +33,7 @@ def class_trial(recipe: Recipe, ground: Ground, reach: float | None) -> Trial:
     discriminants = np.empty((len(y), order, y.shape[1]))
     for own, rows in zip(scores, train, strict=True):
         discriminants[~rows] = _discriminants(own.T, block, rows)
-    discriminants = np.clip(np.nan_to_num(discriminants), -1e100, 1e100)
+    discriminants = bounded(discriminants)
     priors = log_priors_of(block.roots**2 @ y, recipe.options)
     sharpnesses = sharpnesses_of(discriminants, priors, y)
     probabilities = softmax(discriminants * sharpnesses[:, None] + priors, axis=2)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from krylov_pls.calibration.results import Candidate
-from krylov_pls.data.arrays import Indices, Matrix, Vector
+from krylov_pls.data.arrays import Indices, Matrix, Vector, bounded
 from krylov_pls.data.recipe import Recipe
 from krylov_pls.methods.contract import Block
 from krylov_pls.training.searches.contract import Choice
@@ -66,5 +66,5 @@ class Trial:
 
 
 def errors_of(predicted: Matrix, y: Matrix) -> Matrix:
-    """For samples x settings x columns. Bounded, so that their squares stay finite."""
-    return np.asarray(np.clip(np.nan_to_num(predicted - y[:, None], nan=1e100), -1e100, 1e100))
+    """For samples x settings x columns."""
+    return bounded(predicted - y[:, None], nan=1e100)
